@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+
+.PHONY: help demo test lint
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-6s %s\n", $$1, $$2}' Makefile
+
+demo: .venv/installed ## Calibrate, sample a day and pull the total, on a simulated board
+	$(BIN)/hivol demo --out hivol-demo
+
+test: .venv/installed-dev ## Run every test
+	$(BIN)/pytest -n auto --dist worksteal -q
+
+lint: .venv/installed-dev .venv/stubs ## Check style, format and types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file firmware/mypy.ini
+	$(BIN)/mypy --config-file boards/sim/mypy.ini
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(PIP) install --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(PIP) install --editable '.[dev]'
+	@touch $@ .venv/installed
+
+# Kept apart from the other packages, because they replace the standard library's stubs.
+.venv/stubs: | $(BIN)/python
+	$(PIP) install --target $@ 'micropython-esp32-stubs==1.29.*'

@@ -1,0 +1,233 @@
+"""A sampler's calibration as an immutable record: raw points, conditions, standard and fit."""
+
+import dataclasses
+import datetime
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+from hivol import files
+from hivol.errors import InputError
+from hivol.files import Json
+from hivol_shared import fit, flow, sampler
+
+FORMAT = 1
+MAX_POINTS = 15
+MAX_FILE_BYTES = 100_000
+# A typed slope and intercept come without points. They are trusted over this much of the gauge.
+ASSUMED_GAUGE_INH2O = (10.0, 100.0)
+
+Indicator = Literal["gauge", "recorder"]
+
+
+@dataclass(frozen=True)
+class Orifice:
+    """A transfer standard, with its certificate's standard-flow pair."""
+
+    slope: float
+    intercept: float
+    serial: str = ""
+    certified: str | None = None  # ISO date
+
+    def flow_std_m3_min(self, manometer_pa: float, density: float) -> float:
+        term = flow.gauge_term(manometer_pa, density)
+        return flow.standard_flow(term, self.slope, self.intercept)
+
+
+@dataclass(frozen=True)
+class Point:
+    flow_std_m3_min: float  # by the transfer standard
+    reading: float  # the sampler's: Pa on a gauge, divisions on a recorder
+    orifice_pa: float | None = None
+    inlet_pa: float | None = None  # absolute, at the venturi's inlet
+
+
+@dataclass(frozen=True)
+class Fit:
+    """y = slope · Q + intercept, and the flows between which it holds."""
+
+    slope: float
+    intercept: float
+    flow_min_m3_min: float
+    flow_max_m3_min: float
+    r: float | None = None
+
+    @classmethod
+    def of(cls, flows: list[float], terms: list[float]) -> Self:
+        try:
+            line = fit.fit_line(flows, terms)
+        except ValueError as error:
+            raise InputError(
+                "A line needs at least two different flows. Add more points to the calibration."
+            ) from error
+        return cls(line.slope, line.intercept, min(flows), max(flows), line.r)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Make one with `from_points` or `from_line`. Its `id` is a digest of all that it holds."""
+
+    date: str  # ISO
+    method: Fit
+    sampler: str = ""
+    indicator: Indicator = "gauge"
+    temperature_k: float | None = None
+    pressure_pa: float | None = None
+    rh_percent: float | None = None
+    orifice: Orifice | None = None
+    points: tuple[Point, ...] = ()
+    compensated: Fit | None = None
+
+    @classmethod
+    def from_points(
+        cls,
+        points: Sequence[Point],
+        temperature_k: float,
+        pressure_pa: float,
+        *,
+        date: datetime.date | None = None,
+        sampler: str = "",
+        indicator: Indicator = "gauge",
+        orifice: Orifice | None = None,
+    ) -> Self:
+        """Fit measured points. The result may fail its limits: see `accepted`."""
+        if len(points) > MAX_POINTS:
+            raise InputError(
+                f"{len(points)} points are more than the {MAX_POINTS} that a calibration holds. "
+                "Keep one reading for each flow."
+            )
+        terms = _terms(points, indicator, temperature_k, pressure_pa)
+        return cls(
+            date=(date or datetime.date.today()).isoformat(),
+            method=Fit.of([point.flow_std_m3_min for point in points], terms),
+            sampler=sampler,
+            indicator=indicator,
+            temperature_k=temperature_k,
+            pressure_pa=pressure_pa,
+            orifice=orifice,
+            points=tuple(points),
+        )
+
+    @classmethod
+    def from_line(
+        cls,
+        slope: float,
+        intercept: float,
+        flow_range_m3_min: tuple[float, float] | None = None,
+        date: datetime.date | None = None,
+    ) -> Self:
+        """A slope and intercept that were fitted elsewhere."""
+        if not (math.isfinite(slope) and slope > 0 and math.isfinite(intercept)):
+            raise InputError(
+                f"Slope {slope:g} and intercept {intercept:g} cannot be a calibration: both must "
+                "be numbers, and the slope above zero. Copy them again from the worksheet."
+            )
+        low, high = flow_range_m3_min or (
+            flow.standard_flow(math.sqrt(gauge), slope, intercept) for gauge in ASSUMED_GAUGE_INH2O
+        )
+        return cls((date or datetime.date.today()).isoformat(), Fit(slope, intercept, low, high))
+
+    @property
+    def id(self) -> str:
+        content = json.dumps(_canonical(dataclasses.asdict(self)), sort_keys=True)
+        return f"{self.date.replace('-', '')}-{hashlib.sha256(content.encode()).hexdigest()[:6]}"
+
+    @property
+    def accepted(self) -> bool:
+        """Whether the fit meets its limits. A typed line has no points to fail them."""
+        if not self.points:
+            return True
+        line = fit.Line(self.method.slope, self.method.intercept, self.method.r)
+        return fit.is_acceptable(line, len(self.points))
+
+    @property
+    def terms(self) -> list[float]:
+        """Each point's flow term y."""
+        if self.temperature_k is None or self.pressure_pa is None:
+            return []
+        return _terms(self.points, self.indicator, self.temperature_k, self.pressure_pa)
+
+    @property
+    def residuals(self) -> list[float]:
+        """Each point's y less the line's."""
+        return [
+            term - (self.method.slope * point.flow_std_m3_min + self.method.intercept)
+            for point, term in zip(self.points, self.terms, strict=True)
+        ]
+
+    def to_json(self) -> Json:
+        """The stored form, with the method's fit at the top level."""
+        fields = dataclasses.asdict(self)
+        points = [
+            point | {"y": term, "residual": residual}
+            for point, term, residual in zip(
+                fields.pop("points"), self.terms, self.residuals, strict=True
+            )
+        ]
+        heading = {"kind": "sampler_calibration", "format": FORMAT, "id": self.id}
+        method = fields.pop("method")
+        return heading | method | {"accepted": self.accepted} | fields | {"points": points}
+
+    @classmethod
+    def from_json(cls, document: Json, source: str = "The calibration") -> Self:
+        """Read the stored form, and refuse it if it was changed after the fit."""
+        try:
+            if document["format"] > FORMAT:
+                raise InputError(f"{source} comes from a newer hivol. Update hivol to read it.")
+            orifice, compensated = document["orifice"], document["compensated"]
+            nested = {
+                "method": Fit(**_fields_of(Fit, document)),
+                "orifice": orifice and Orifice(**orifice),
+                "compensated": compensated and Fit(**compensated),
+                "points": tuple(Point(**_fields_of(Point, row)) for row in document["points"]),
+            }
+            calibration = cls(**_fields_of(cls, document) | nested)
+            unchanged = calibration.id == document["id"]
+        except (KeyError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"{source} is not a sampler's calibration. "
+                "Make one with `hivol calibrate fit WORKSHEET -o FILE`."
+            ) from error
+        if not unchanged:
+            raise InputError(
+                f"{source} was changed after it was fitted: its id no longer matches its content. "
+                "Correct the worksheet and fit it again."
+            )
+        return calibration
+
+    def save(self, path: Path) -> None:
+        files.write_json(path, self.to_json())
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        try:
+            document = json.loads(files.read_bytes(path, MAX_FILE_BYTES))
+        except (ValueError, RecursionError):
+            document = {}
+        return cls.from_json(document, str(path))
+
+
+def _terms(
+    points: Sequence[Point], indicator: Indicator, temperature_k: float, pressure_pa: float
+) -> list[float]:
+    term = flow.gauge_term if indicator == "gauge" else sampler.recorder_term
+    density = flow.density_ratio(temperature_k, pressure_pa)
+    return [term(point.reading, density) for point in points]
+
+
+def _fields_of(kind: type, document: Json) -> Json:
+    names = (field.name for field in dataclasses.fields(kind))
+    return {name: document[name] for name in names if name in document}
+
+
+def _canonical(value: object) -> object:
+    """The content behind an id. Empty fields are left out, so that new ones keep old ids."""
+    if isinstance(value, dict):
+        return {key: _canonical(item) for key, item in value.items() if item not in (None, "")}
+    if isinstance(value, list | tuple):
+        return [_canonical(item) for item in value]
+    return f"{value:.9g}" if isinstance(value, int | float) else value

@@ -1,0 +1,1 @@
+"""The `hivol` program: thin commands over the library."""

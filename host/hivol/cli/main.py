@@ -1,0 +1,43 @@
+"""The program's entry point, and the one place where an expected error becomes exit status 1."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from hivol import __version__
+from hivol.cli.lazy import LazyGroup
+from hivol.cli.output import example
+from hivol.errors import HivolError
+
+
+class _Program(LazyGroup):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except HivolError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(
+    "hivol",
+    cls=_Program,
+    package="hivol.cli.commands",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=example("hivol demo"),
+)
+@click.version_option(__version__, prog_name="hivol")
+def program() -> None:
+    """Calibrate, run and read a high-volume air sampler.
+
+    Exit status: 0 done, 1 it could not be done, 2 wrong usage, 3 done but outside its
+    acceptance limit.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page has no Δ or √
+    program()
