@@ -168,8 +168,8 @@ class Calibration:
                 fields.pop("points"), self.terms, self.residuals, strict=True
             )
         ]
-        heading = {"kind": "sampler_calibration", "format": FORMAT, "id": self.id}
-        method = fields.pop("method")
+        heading: Json = {"kind": "sampler_calibration", "format": FORMAT, "id": self.id}
+        method: Json = fields.pop("method")
         return heading | method | {"accepted": self.accepted} | fields | {"points": points}
 
     @classmethod
@@ -179,7 +179,7 @@ class Calibration:
             if document["format"] > FORMAT:
                 raise InputError(f"{source} comes from a newer hivol. Update hivol to read it.")
             orifice, compensated = document["orifice"], document["compensated"]
-            nested = {
+            nested: Json = {
                 "method": Fit(**_fields_of(Fit, document)),
                 "orifice": orifice and Orifice(**orifice),
                 "compensated": compensated and Fit(**compensated),
