@@ -1,0 +1,63 @@
+"""Numbers as people write them: either decimal mark, grouped thousands, any minus sign."""
+
+import math
+import re
+import unicodedata
+from typing import Literal
+
+from hivol.errors import InputError
+
+Mark = Literal[".", ","]
+
+_DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"’": "'"})
+_NUMERAL = re.compile(
+    r"(?:[+-] ?)?(?:\d+(?:[.,']\d+| \d{3}(?!\d))*[.,]?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+)
+_GROUPED = {
+    ".": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.\d*)?(?:[eE][+-]?\d+)?"),
+    ",": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?(?:[eE][+-]?\d+)?"),
+}
+_MAX_LENGTH = 100
+
+
+def plain(text: str) -> str:
+    """The text with typographic digits, minus signs and spaces in their keyboard forms."""
+    # Folding 10² to 102 would change a value, so an exponent is set apart from its digits.
+    marked = re.sub(r"(?<=\d)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻¼½¾⅛⅜⅝⅞])", "^", text)
+    folded = unicodedata.normalize("NFKC", marked).translate(_DASHES)
+    return " ".join("".join(c for c in folded if unicodedata.category(c) != "Cf").split())
+
+
+def split(text: str) -> tuple[str, str]:
+    """The numeral that a text starts with, which may be empty, and the rest."""
+    text = plain(text)
+    match = _NUMERAL.match(text) if len(text) <= _MAX_LENGTH else None
+    if match is None:
+        return "", text
+    return re.sub(r"^([+-]) ", r"\1", match[0]), text[match.end() :].strip()
+
+
+def possible_marks(numeral: str) -> list[Mark]:
+    """The decimal marks with which a numeral can be read: both for 12 and for 1,234."""
+    marks: tuple[Mark, Mark] = (".", ",")
+    return [mark for mark in marks if _GROUPED[mark].fullmatch(numeral)]
+
+
+def value(numeral: str, mark: Mark | None = ".") -> float:
+    """A numeral's value. `mark` decides one that reads both ways; without it, that is refused."""
+    readings = {each: _read(numeral, each) for each in possible_marks(numeral)}
+    if len(set(readings.values())) > 1:
+        if mark is None:
+            raise InputError(
+                f"{numeral} could mean {readings['.']:g} or {readings[',']:g}. "
+                "Write it without a thousands separator, or with another number of decimals."
+            )
+        return readings[mark]
+    if not readings or not math.isfinite(number := readings.popitem()[1]):
+        raise InputError(f"{numeral} is not a number that can be used. Check how it is typed.")
+    return number
+
+
+def _read(numeral: str, mark: Mark) -> float:
+    separators = " '" + ("," if mark == "." else ".")
+    return float("".join(c for c in numeral if c not in separators).replace(",", "."))
