@@ -5,7 +5,7 @@
 
 from math import sqrt
 
-from hivol_shared.flow import PA_PER_INH2O, STANDARD_TEMPERATURE_K, density_ratio
+from hivol_shared.flow import PA_PER_INH2O, STANDARD_TEMPERATURE_K, density_ratio, standard_flow
 
 PA_PER_MMHG = 133.322
 
@@ -31,6 +31,17 @@ def gauge_for_flow(flow_std_m3_min: float, slope: float, intercept: float, densi
     if not term >= 0:
         raise ValueError("no gauge reading gives so low a flow with this calibration")
     return term * term / density * PA_PER_INH2O
+
+
+def recorder_for_flow(
+    flow_std_m3_min: float, slope: float, intercept: float, density: float
+) -> float:
+    """I = (aQ + b) / √δ, the chart reading that gives a flow. aQ + b ≥ 0.
+
+    >>> recorder_for_flow(1.25, 32.0, 2.0, 1.0)
+    42.0
+    """
+    return sqrt(gauge_for_flow(flow_std_m3_min, slope, intercept, density) / PA_PER_INH2O)
 
 
 def standard_volume(
@@ -63,6 +74,28 @@ def actual_volume(
     return volume_std_m3 / density_ratio(temperature_k, pressure_pa, reference_k)
 
 
+def restate(standard_value: float, from_k: float, to_k: float) -> float:
+    """A standard volume or flow at another reference temperature: V₂ = V₁ · T₂ / T₁.
+
+    >>> round(restate(324, 298.15, 273.15), 1)
+    296.8
+    """
+    if not (from_k > 0 and to_k > 0):
+        raise ValueError("absolute temperatures must be above zero")
+    return standard_value * (to_k / from_k)
+
+
+def actual_term(dp_pa: float, temperature_k: float, pressure_pa: float) -> float:
+    """√(Δh · T / p) with Δh in inH₂O and p in mmHg: the flow term of an actual-flow pair.
+
+    >>> round(actual_term(946.5, 293, 99898), 3)
+    1.219
+    """
+    if not (dp_pa >= 0 and temperature_k > 0 and pressure_pa > 0):
+        raise ValueError("reading, temperature and pressure must be above zero")
+    return sqrt(dp_pa / PA_PER_INH2O * temperature_k / (pressure_pa / PA_PER_MMHG))
+
+
 def orifice_actual_flow(
     dp_pa: float, temperature_k: float, pressure_pa: float, slope: float, intercept: float
 ) -> float:
@@ -73,10 +106,7 @@ def orifice_actual_flow(
     >>> round(orifice_actual_flow(946.5, 293, 99898, 0.92408, -0.00383), 3)
     1.323
     """
-    if not (dp_pa >= 0 and temperature_k > 0 and pressure_pa > 0 and slope > 0):
-        raise ValueError("reading, temperature, pressure and slope must be above zero")
-    term = sqrt(dp_pa / PA_PER_INH2O * temperature_k / (pressure_pa / PA_PER_MMHG))
-    return (term - intercept) / slope
+    return standard_flow(actual_term(dp_pa, temperature_k, pressure_pa), slope, intercept)
 
 
 def u_tube_pressure(rise_m: float, fall_m: float) -> float:
