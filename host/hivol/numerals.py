@@ -3,11 +3,14 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Literal
 
 from hivol.errors import InputError
 
-Mark = Literal[".", ","]
+# What a text's surroundings say about its decimal mark. With no clue, 1.234 is taken as a decimal
+# and 1,234 is refused; where either mark is in use, both are refused.
+Mark = Literal[".", ",", "no clue", "either"]
 
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"’": "'"})
 _NUMERAL = re.compile(
@@ -22,6 +25,8 @@ _MAX_LENGTH = 100
 
 def plain(text: str) -> str:
     """The text with typographic digits, minus signs and spaces in their keyboard forms."""
+    if text.isascii():
+        return " ".join(text.split())
     # Folding 10² to 102 would change a value, so an exponent is set apart from its digits.
     marked = re.sub(r"(?<=\d)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻¼½¾⅛⅜⅝⅞])", "^", text)
     folded = unicodedata.normalize("NFKC", marked).translate(_DASHES)
@@ -43,11 +48,13 @@ def possible_marks(numeral: str) -> list[Mark]:
     return [mark for mark in marks if _GROUPED[mark].fullmatch(numeral)]
 
 
-def value(numeral: str, mark: Mark | None = ".") -> float:
-    """A numeral's value. `mark` decides one that reads both ways; without it, that is refused."""
+def value(numeral: str, mark: Mark = "no clue") -> float:
+    """A numeral's value. `mark` decides one that reads both ways, or it is refused."""
     readings = {each: _read(numeral, each) for each in possible_marks(numeral)}
     if len(set(readings.values())) > 1:
-        if mark is None:
+        if mark == "no clue" and "." in numeral:
+            mark = "."
+        if mark not in readings:
             raise InputError(
                 f"{numeral} could mean {readings['.']:g} or {readings[',']:g}. "
                 "Write it without a thousands separator, or with another number of decimals."
@@ -56,6 +63,13 @@ def value(numeral: str, mark: Mark | None = ".") -> float:
     if not readings or not math.isfinite(number := readings.popitem()[1]):
         raise InputError(f"{numeral} is not a number that can be used. Check how it is typed.")
     return number
+
+
+def mark_among(numerals: Iterable[str], otherwise: Mark) -> Mark:
+    """The decimal mark of a file, from those of its numerals that read only one way."""
+    candidates = (possible_marks(each) for each in numerals if not each.isdigit())
+    clues = {marks[0] for marks in candidates if len(marks) == 1}
+    return "either" if len(clues) > 1 else clues.pop() if clues else otherwise
 
 
 def _read(numeral: str, mark: Mark) -> float:

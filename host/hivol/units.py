@@ -10,6 +10,8 @@ from hivol.errors import InputError
 from hivol_shared.flow import PA_PER_INH2O, ZERO_CELSIUS_K
 from hivol_shared.sampler import PA_PER_MMHG
 
+REFERENCES_K = (298.15, 293.15, 273.15)  # of standard air, at 101.325 kPa
+
 _INCH_M = 0.0254
 _FOOT_M = 12 * _INCH_M
 
@@ -40,7 +42,7 @@ _MERCURY = {"mmHg": PA_PER_MMHG, "inHg": 25.4 * PA_PER_MMHG}
 _WATER = {"inH2O": PA_PER_INH2O, "mmH2O": PA_PER_INH2O / 25.4, "cmH2O": PA_PER_INH2O / 2.54}
 
 KINDS = {
-    "number": Kind("number", {"": 1.0}),
+    "number": Kind("plain number", {"": 1.0}),
     "percent": Kind("percentage", {"": 1.0, "%": 1.0}),
     "temperature": Kind(
         "temperature",
@@ -116,7 +118,7 @@ _SHORT_FORMS = {("dp", "in"): "inH2O", ("duration", "m"): "min"}
 
 
 def parse_quantity(
-    text: str, kind: str, default_unit: str | None = None, *, decimal: numerals.Mark | None = "."
+    text: str, kind: str, default_unit: str | None = None, *, decimal: numerals.Mark = "no clue"
 ) -> float:
     """The value of a text such as `68 °F`, in the internal unit of its kind.
 
@@ -127,13 +129,25 @@ def parse_quantity(
     if kind == "duration" and (parts := _duration_parts(text)):
         return sum(parse_quantity(part, kind, decimal=decimal) for part in parts)
     numeral, unit = numerals.split(text)
-    if not numeral or re.match(r"[\d.,:/^+-]", unit):
+    if kind == "duration" and unit.startswith(":"):
+        raise InputError(
+            f"{shorten(text)!r} could be hours and minutes, or minutes and seconds. "
+            "Write it as 1h30min, 1min30s or 0:01:30."
+        )
+    if not numeral or re.match(r"[\d.,:/^+-]", unit) or (unit and kind == "number"):
         raise InputError(f"{shorten(text)!r} is not a number. {_advice(kind)}")
-    number = numerals.value(numeral, None if decimal == "." and "," in numeral else decimal)
+    number = numerals.value(numeral, decimal)
     if not (unit or default_unit or "" in KINDS[kind].scales):
         choices = _either([f"{numeral}{each}" for each in plausible_units(number, kind)])
         raise InputError(f"{numeral} has no unit. Write the {KINDS[kind].noun} as {choices}.")
     return to_internal(number, kind, unit or default_unit or "")
+
+
+def parse_labelled(text: str, decimal: numerals.Mark = "no clue") -> tuple[float, str]:
+    """A number and the label after it, such as 2.5 and `ng/m3`. Nothing is converted."""
+    numeral, label = numerals.split(text)
+    is_label = numeral and re.match(r"[^\W\d]|%", label)
+    return parse_quantity(numeral if is_label else text, "number", decimal=decimal), label
 
 
 def to_internal(number: float, kind: str, unit: str) -> float:
@@ -170,6 +184,11 @@ def plausible_units(number: float, kind: str) -> list[str]:
     return fitting or list(spec.common)
 
 
+def reference_name(reference_k: float) -> str:
+    """The conditions of a standard volume or flow, to be shown beside it."""
+    return f"{reference_k - ZERO_CELSIUS_K:.4g} °C and 101.325 kPa"
+
+
 def shorten(text: str) -> str:
     """A user's text, cut to fit in a message."""
     text = text.strip()
@@ -180,7 +199,7 @@ def _require_unit(unit: str, kind: str) -> str:
     symbol = find_unit(unit, kind)
     if symbol is None:
         noun = KINDS[kind].noun
-        raise InputError(f"{shorten(unit)!r} is not a unit of a {noun}. {_advice(kind)}")
+        raise InputError(f"{shorten(unit)!r} is not a unit for this {noun}. {_advice(kind)}")
     return symbol
 
 

@@ -1,5 +1,7 @@
 """Types of command-line values."""
 
+import datetime
+
 import click
 
 from hivol import units
@@ -26,3 +28,36 @@ class Quantity(click.ParamType[float]):
         if self.positive and quantity <= 0:
             self.fail(f"{value} is not above zero. Check the value and its sign.", param, ctx)
         return quantity
+
+
+class Reference(Quantity):
+    """The temperature of standard air, in K. A worksheet's rounded 298K is taken as 25 °C."""
+
+    def __init__(self) -> None:
+        super().__init__("temperature")
+        self.name = "25C|20C|0C"
+
+    def convert(
+        self, value: str | float, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        typed_k = super().convert(value, param, ctx)
+        nearest_k = min(units.REFERENCES_K, key=lambda each: abs(each - typed_k))
+        if abs(nearest_k - typed_k) > 0.2:
+            self.fail(f"{value} is not a reference temperature. Give 25C, 20C or 0C.", param, ctx)
+        return nearest_k
+
+
+class Date(click.ParamType[datetime.date]):
+    """A date in any spelling that a worksheet may use."""
+
+    name = "date"
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> datetime.date:
+        from hivol.tables.dates import parse_date
+
+        try:
+            return parse_date(str(value))
+        except InputError as error:
+            self.fail(str(error), param, ctx)

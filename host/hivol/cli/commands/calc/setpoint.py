@@ -1,0 +1,160 @@
+"""hivol calc setpoint"""
+
+from pathlib import Path
+
+import click
+
+from hivol import calculations, plausibility, units
+from hivol.calculations import Air, SamplerLine
+from hivol.cli import figures, options, output
+from hivol.cli.commands.calc import common
+from hivol_shared import atmosphere
+from hivol_shared.flow import PA_PER_INH2O
+
+_TEMPERATURES = {"C": range(-30, 50, 5), "F": range(-20, 120, 10)}
+_PRESSURE_STEPS = {"mmHg": 10.0, "hPa": 10.0, "kPa": 1.0, "inHg": 0.4}
+
+
+@click.command(
+    "setpoint",
+    epilog=output.example(
+        "hivol calc setpoint --flow 225L/min --slope 35.134 --intercept -1.614 \\",
+        "  --temperature 20C --pressure 752.5mmHg",
+        "hivol calc setpoint --flow 225L/min --calibration cal.json --table --elevation 270m",
+    ),
+)
+@options.quantity("--flow", "flow_m3_min", "flow", "The standard flow wanted.", required=True)
+@common.line_options()
+@options.conditions(required=False)
+@options.reference()
+@click.option("--table", is_flag=True, help="Tabulate it, around --pressure or --elevation.")
+@click.option(
+    "--temperature-unit",
+    type=click.Choice(list(_TEMPERATURES)),
+    default="C",
+    show_default=True,
+    help="Of the table's rows.",
+)
+@click.option(
+    "--pressure-unit",
+    type=click.Choice(list(_PRESSURE_STEPS)),
+    default="mmHg",
+    show_default=True,
+    help="Of the table's columns.",
+)
+@click.option("-o", "--output", "saved", type=options.FILE, help="Save the table: .xlsx or .csv.")
+@output.json_option
+def setpoint(
+    flow_m3_min: float,
+    slope: float | None,
+    intercept: float | None,
+    indicator: str | None,
+    calibration: Path | None,
+    temperature_k: float | None,
+    pressure_pa: float | None,
+    elevation_m: float | None,
+    reference_k: float,
+    table: bool,
+    temperature_unit: str,
+    pressure_unit: str,
+    saved: Path | None,
+    as_json: bool,
+) -> None:
+    """Find the reading that gives a flow, or a table of them."""
+    line = common.sampler_line(slope, intercept, indicator, calibration)
+    target = _Target(flow_m3_min, line, reference_k)
+    if table or saved:
+        pressures, warnings = _pressures(pressure_pa, elevation_m, pressure_unit)
+        target.tabulate(temperature_unit, pressures, pressure_unit, warnings, saved, as_json)
+    elif temperature_k and pressure_pa:
+        target.report(Air(temperature_k, pressure_pa, elevation_m), as_json)
+    else:
+        raise click.UsageError("Give --temperature and --pressure, or --table.")
+
+
+def _pressures(
+    pressure_pa: float | None, elevation_m: float | None, unit: str
+) -> tuple[list[float], list[str]]:
+    """Seven round pressures about the site's, and the doubts about that."""
+    if pressure_pa:
+        warnings = plausibility.pressure(pressure_pa, elevation_m)
+    elif elevation_m is not None:
+        warnings = plausibility.elevation(elevation_m)
+        pressure_pa = atmosphere.standard_pressure(elevation_m)
+    else:
+        raise click.UsageError("A table needs the site's usual --pressure, or its --elevation.")
+    step = _PRESSURE_STEPS[unit]
+    middle = round(units.from_internal(pressure_pa, "pressure", unit) / step)
+    return [round((middle + offset) * step, 1) for offset in range(-3, 4)], warnings
+
+
+class _Target:
+    """A flow to be set on a sampler."""
+
+    def __init__(self, flow_m3_min: float, line: SamplerLine, reference_k: float) -> None:
+        self.flow_m3_min, self.line, self.reference_k = flow_m3_min, line, reference_k
+        self.flow_text = common.standard(flow_m3_min, "flow", reference_k)
+        self.key, self.label, self.scale = {
+            "gauge": ("gauge_inh2o", "Gauge (inH2O)", PA_PER_INH2O),
+            "recorder": ("recorder_reading", "Recorder", 1.0),
+        }[line.indicator]
+
+    def report(self, air: Air, as_json: bool) -> None:
+        result = calculations.setpoint(self.flow_m3_min, self.line, air, self.reference_k)
+        reading = result.reading / self.scale
+        fields = {
+            self.label: f"{reading:.2f}",
+            "Standard flow": self.flow_text,
+            "Air": figures.conditions(air.temperature_k, air.pressure_pa),
+        }
+        document = {self.key: reading} | common.reference_keys(self.reference_k)
+        options.report(as_json, document, fields.items(), result.warnings)
+
+    def tabulate(
+        self,
+        degrees: str,
+        pressures: list[float],
+        unit: str,
+        warnings: list[str],
+        saved: Path | None,
+        as_json: bool,
+    ) -> None:
+        temperatures_k = [
+            units.to_internal(each, "temperature", degrees) for each in _TEMPERATURES[degrees]
+        ]
+        pressures_pa = [units.to_internal(each, "pressure", unit) for each in pressures]
+        result = calculations.setpoint_table(
+            self.flow_m3_min, self.line, temperatures_k, pressures_pa, self.reference_k
+        )
+        readings = [[reading / self.scale for reading in row] for row in result.readings]
+        headings = [f"°{degrees} \\ {unit}", *(f"{each:g}" for each in pressures)]
+        rows = [[t, *row] for t, row in zip(_TEMPERATURES[degrees], readings, strict=True)]
+        if saved:
+            self._save(saved, headings, rows)
+        if as_json:
+            axes = {"temperatures_k": temperatures_k, "pressures_pa": pressures_pa}
+            document = axes | {self.key: readings, "warnings": warnings + result.warnings}
+            output.print_json(document | common.reference_keys(self.reference_k))
+        else:
+            self._print(headings, rows)
+        options.warn_all(warnings + result.warnings)
+
+    def _titles(self) -> list[str]:
+        return [
+            f"{self.label} for {self.flow_text}",
+            f"Slope {self.line.slope:.5g}, intercept {self.line.intercept:.4g}. "
+            "Use the pressure at the site, not at sea level.",
+        ]
+
+    def _print(self, headings: list[str], rows: list[list[float]]) -> None:
+        click.echo("\n".join([*self._titles(), ""]))
+        places = 1 if rows[0][1] >= 10 else 2
+        texts = [[f"{row[0]:g}", *(f"{each:.{places}f}" for each in row[1:])] for row in rows]
+        output.print_table(headings, texts)
+
+    def _save(self, path: Path, headings: list[str], rows: list[list[float]]) -> None:
+        from hivol.tables import write_table
+
+        rounded = [[round(each, 2) for each in row] for row in rows]
+        write_table(path, [*([title] for title in self._titles()), [], headings, *rounded])
+        output.note(f"Saved {path}.")

@@ -1,0 +1,77 @@
+"""What `mfc correct` and `mfc flux` share: options made from their inputs, and table output."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hivol.cli import figures, options, output
+from hivol.cli.params import Quantity
+from hivol.files import Json
+from hivol.worksheets.mfc import R, Results
+from hivol.worksheets.mfc_inputs import Input
+
+
+def input_options(inputs: Sequence[Input]) -> Callable[[options.F], options.F]:
+    return options.together(
+        *(_option(each) for each in inputs),
+        click.option("--dried", is_flag=True, help="The air was dried before the controller."),
+        click.option("--table", type=options.FILE, help="Work through a table of these inputs."),
+        click.option("-o", "--output", "saved", type=options.FILE, help="Save it: .xlsx or .csv."),
+        options.file_format(),
+        click.option("--blank", type=options.FILE, help="Write an empty table and stop."),
+        output.json_option,
+    )
+
+
+def _option(each: Input) -> Callable[[options.F], options.F]:
+    field = each.field
+    kind = str if field.kind == "scale" else Quantity(field.kind, field.default_unit)
+    return click.option(f"--{field.name.replace(' ', '-')}", type=kind, help=each.help)
+
+
+def given(values: Mapping[str, Any]) -> dict[str, float]:
+    """The options that were given, by their inputs' names."""
+    return {name.replace("_", " "): value for name, value in values.items() if value is not None}
+
+
+def check_output(table: Path | None, saved: Path | None) -> None:
+    if table:
+        options.keep_source(table, saved)
+    elif saved:
+        raise click.UsageError("-o saves a table of results. Give --table too.")
+
+
+def report_table(
+    done: Results[R],
+    headings: Sequence[str],
+    added: Sequence[Sequence[float]],
+    keys: Json,
+    saved: Path | None,
+    as_json: bool,
+) -> None:
+    """Print or save `added`, the results of each row, beside the table's own labels."""
+    labels = [column for column in done.table.columns if not column.known]
+    texts = [[row.cell(column) for column in labels] for row in done.table.rows]
+    if saved:
+        done.save(saved, headings, added)
+    if as_json:
+        rows = [
+            {"row": row.number, "labels": {c.field.name: c.text for c in cells}}
+            | dataclasses.asdict(result)
+            for row, cells, result in zip(done.table.rows, texts, done.results, strict=True)
+        ]
+        output.print_json(keys | {"rows": rows, "warnings": done.warnings})
+    elif not saved:
+        lines = [
+            [str(row.number), *(cell.line() for cell in cells[:1]), *map(figures.digits, numbers)]
+            for row, cells, numbers in zip(done.table.rows, texts, added, strict=True)
+        ]
+        first = [column.heading for column in labels[:1]]
+        stacked = [heading.replace(" (", "\n").removesuffix(")") for heading in headings]
+        output.print_table(["Row", *first, *stacked], lines, text_columns=[1] if labels else [])
+    options.warn_all(done.warnings)
+    if saved:
+        output.note(f"Saved {len(added)} rows to {saved}.")

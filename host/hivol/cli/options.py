@@ -1,0 +1,129 @@
+"""Options and endings that the calculating and worksheet commands share."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from hivol.cli import output
+from hivol.cli.params import Date, Quantity, Reference
+from hivol.errors import InputError
+from hivol.files import Json
+
+if TYPE_CHECKING:
+    from hivol.tables import Blank
+
+F = TypeVar("F", bound=Callable[..., Any])
+FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
+
+
+def quantity(flag: str, name: str, kind: str, help: str, **extra: Any) -> Callable[[F], F]:
+    """An option that takes a quantity. `name` carries the internal unit."""
+    return click.option(flag, name, type=Quantity(kind), help=help, **extra)
+
+
+def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def conditions(required: bool) -> Callable[[F], F]:
+    return together(
+        quantity(
+            "--temperature", "temperature_k", "temperature", "Of the air: 20C.", required=required
+        ),
+        quantity(
+            "--pressure",
+            "pressure_pa",
+            "pressure",
+            "At the site, not at sea level: 757mmHg.",
+            required=required,
+        ),
+        elevation(),
+    )
+
+
+def elevation() -> Callable[[F], F]:
+    return quantity("--elevation", "elevation_m", "length", "Of the site, to check the pressure.")
+
+
+def reference() -> Callable[[F], F]:
+    return click.option(
+        "--reference",
+        "reference_k",
+        type=Reference(),
+        default="25C",
+        show_default=True,
+        help="The temperature of standard air, at 101.325 kPa.",
+    )
+
+
+def file_format() -> Callable[[F], F]:
+    return together(
+        click.option("--sheet", metavar="NAME", help="The sheet, in a workbook that has several."),
+        click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251."),
+    )
+
+
+def worksheet(blank: "Blank") -> Callable[[F], F]:
+    """The WORKSHEET argument of a fit, with -o, --date and --blank."""
+
+    def write(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:
+        if path:
+            write_blank(blank, path)
+            ctx.exit()
+
+    return together(
+        click.argument("worksheet", type=FILE),
+        click.option("-o", "--output", "saved", type=FILE, help="Save the calibration as JSON."),
+        click.option("--date", type=Date(), help="Of the calibration; else the sheet's, or today."),
+        file_format(),
+        click.option(
+            "--blank",
+            type=FILE,
+            is_eager=True,
+            expose_value=False,
+            callback=write,
+            help="Write an empty worksheet (.csv, .tsv or .xlsx) and stop.",
+        ),
+    )
+
+
+def write_blank(blank: "Blank", path: Path) -> None:
+    blank.write(path)
+    output.note(f"Wrote {path}. Fill it in, and give it to this command.")
+
+
+def keep_source(source: Path, target: Path | None) -> None:
+    """Refuse to write a result over the readings that it came from."""
+    if target and target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target} holds the readings. Give -o another name.")
+
+
+def report(
+    as_json: bool, document: Json, fields: Iterable[tuple[str, str]], warnings: list[str]
+) -> None:
+    """Print a result either way, and then its warnings, where they are seen last."""
+    if as_json:
+        output.print_json(document | {"warnings": warnings})
+    else:
+        output.print_fields(fields)
+    warn_all(warnings)
+
+
+def warn_all(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        output.warn(warning)
+
+
+def finish_fit(warnings: Iterable[str], saved: Path | None, accepted: bool) -> None:
+    warn_all(warnings)
+    if saved:
+        output.note(f"Saved {saved}." if accepted else f"Saved {saved}, marked as rejected.")
+    if not accepted:
+        output.exit_outside_limits()

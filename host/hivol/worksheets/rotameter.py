@@ -1,0 +1,245 @@
+"""The worksheet of a rotameter's calibration by ASTM D3195."""
+
+import datetime
+import statistics
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from hivol import outliers, plausibility, units
+from hivol.rotameter import RotameterCalibration
+from hivol.rotameter_practice import Bench, Direction, Method, Run
+from hivol.tables import Blank, Cell, Field, Row, read_table
+from hivol.worksheets import sheet as common
+from hivol.worksheets.sheet import ELEVATION, TIMED_VOLUME, Check, Sheet
+
+T = TypeVar("T")
+
+
+def _before_and_after(name: str, kind: str, aliases: tuple[str, ...]) -> tuple[Field, ...]:
+    """A room's reading: one value, or one before and one after."""
+    names = (name, *aliases)
+    timed = (
+        Field(f"{name} {when}", kind, tuple(f"{each} {word}" for each in names for word in words))
+        for when, words in (("before", ("before", "start")), ("after", ("after", "end")))
+    )
+    return Field(name, kind, aliases), *timed
+
+
+READING = Field("reading", "scale", ("rotameter reading", "rotameter", "scale reading", "scale"))
+DIRECTION = Field("direction", aliases=("series",))
+MANOMETER = Field("manometer", "dp", ("inlet manometer", "back pressure", "meter manometer"))
+WATER = Field(
+    "water temperature", "temperature", ("water temp", "water", "meter temperature", "Tm")
+)
+COLUMNS = (READING, *TIMED_VOLUME, DIRECTION, MANOMETER, WATER)
+
+TEMPERATURES = _before_and_after("temperature", "temperature", common.TEMPERATURE_NAMES)
+PRESSURES = _before_and_after("pressure", "pressure", common.PRESSURE_NAMES)
+HUMIDITIES = _before_and_after("humidity", "percent", common.HUMIDITY_NAMES)
+NAME = Field("rotameter", aliases=("rotameter id", "rotameter serial"))
+METHOD = Field("method", aliases=("meter type",))
+GAS = Field("air supply", aliases=("gas", "supply"))
+METER = Field("meter", aliases=("meter id", "meter serial"))
+CALIBRATED = Field("meter calibrated", "date", ("meter calibration date", "meter calibration"))
+MOVED = Field("meter moved")
+SETTINGS = (
+    *(common.DATE, ELEVATION, NAME, METHOD, GAS, METER, CALIBRATED, MOVED, MANOMETER, WATER),
+    *(*TEMPERATURES, *PRESSURES, *HUMIDITIES),
+)
+
+_METHODS: dict[Method, tuple[str, ...]] = {
+    "wet test meter": ("wet", "wtm"),
+    "gasometer": ("gasometer", "bell"),
+}
+_DIRECTIONS: dict[Direction, tuple[str, ...]] = {
+    "rising": ("ris", "up", "asc", "incr"),
+    "falling": ("fall", "down", "desc", "decr"),
+}
+_SUPPLIES = {"room air": ("room", "pump", "ambient"), "cylinder": ("cyl", "bottle", "dry", "comp")}
+MAX_HYSTERESIS_PERCENT = 2.0
+_READING_NOISE = 0.005  # of the highest flow
+
+BLANK = Blank(
+    "Rotameter calibration by ASTM D3195, for `hivol rotameter fit`",
+    [
+        ("rotameter", "its name or serial number"),
+        ("date", "such as 2026-04-30"),
+        ("method", "wet test meter or gasometer"),
+        ("meter", "optional; its name"),
+        ("meter calibrated", "a date"),
+        ("meter moved", "a gasometer only: yes or no since that date"),
+        ("air supply", "room air or cylinder"),
+        ("temperature before", "of the room; with its unit: 23 C or 73 F"),
+        ("temperature after", "likewise"),
+        ("pressure before", "from a barometer; with its unit: 99.0 kPa or 29.23 inHg"),
+        ("pressure after", "likewise"),
+        ("humidity before", "room air only: 40 %"),
+        ("humidity after", "likewise"),
+        ("elevation", "optional; catches a sea-level pressure: 270 m or 890 ft"),
+    ],
+    ["reading", "volume (L)", "time (s)", "manometer (inH2O)", "water temperature (C)"],
+    [
+        "Five or more evenly spaced readings from low to high; then the same from high to low.",
+        "A gasometer needs no water temperature. Change a heading's unit to suit: ft3 or F.",
+    ],
+)
+
+
+@dataclass(frozen=True)
+class FittedRotameter:
+    calibration: RotameterCalibration
+    warnings: list[str]
+    inch_pound: bool  # whether the worksheet's volumes were in cubic feet
+
+
+def fit_worksheet(
+    path: Path | str,
+    *,
+    method: Method | None = None,
+    degree: int | None = None,
+    elevation_m: float | None = None,
+    date: datetime.date | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> FittedRotameter:
+    """Fit a rotameter's worksheet. The keywords supply or override its values."""
+    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding))
+    rows, bench = page.table.rows, _bench(page, method or _method(page), elevation_m)
+    runs = [_run(page, *each, bench) for each in zip(rows, _directions(page), strict=True)]
+    calibration = RotameterCalibration.from_runs(
+        runs,
+        bench,
+        degree=degree,
+        date=page.date(date),
+        rotameter=page.text(NAME),
+        scale_unit=page.table.common_unit(READING),
+    )
+    _check_points(page, calibration)
+    _check_scale(page, calibration)
+    volume = rows[0].get(common.VOLUME) or rows[0].cell(common.METER_END)
+    inch_pound = units.find_unit(volume.unit, "volume") == "ft3"
+    return FittedRotameter(calibration, page.warnings, inch_pound)
+
+
+def _choice(cell: Cell, starts: Mapping[T, tuple[str, ...]]) -> T:
+    for choice, beginnings in starts.items():
+        if cell.text.lower().startswith(beginnings):
+            return choice
+    choices = " or ".join(map(str, starts))
+    raise cell.error(f"{units.shorten(cell.text)!r} is not understood. Write {choices}.")
+
+
+def _method(page: Sheet) -> Method:
+    if cell := page.table.setting(METHOD):
+        return _choice(cell, _METHODS)
+    if page.table.rows[0].get(WATER):
+        return "wet test meter"
+    raise page.missing(METHOD, "gasometer", "--method")
+
+
+def _bench(page: Sheet, method: Method, elevation_m: float | None) -> Bench:
+    elevation = page.quantity(ELEVATION, elevation_m, plausibility.elevation)
+    temperatures = _room(page, TEMPERATURES, _indoors, "23 C", drift=3.0)
+    pressures = _room(page, PRESSURES, lambda p: plausibility.pressure(p, elevation), "99 kPa", 700)
+    humidities = _humidities(page)
+    calibrated, moved = page.optional_date(CALIBRATED), page.table.setting(MOVED)
+    readings = (temperatures, pressures, humidities)
+    temperature_k, pressure_pa, rh_percent = map(statistics.fmean, readings)
+    return Bench(
+        method,
+        temperature_k,
+        pressure_pa,
+        rh_percent,
+        read_before_and_after=all(len(each) == 2 for each in readings),
+        meter=page.text(METER),
+        meter_calibrated=calibrated.isoformat() if calibrated else None,
+        meter_moved=_choice(moved, {"yes": ("y",), "no": ("no",)}) == "yes" if moved else None,
+    )
+
+
+def _indoors(temperature_k: float) -> list[str]:
+    return plausibility.temperature(temperature_k, indoors=True)
+
+
+def _room(
+    page: Sheet, wanted: tuple[Field, ...], check: Check, example: str, drift: float
+) -> list[float]:
+    """The readings before and after, or the one that there is."""
+    single, *timed = wanted
+    cells = [cell for each in timed if (cell := page.table.setting(each))]
+    if not cells and (cell := page.table.setting(single)):
+        cells = [cell]
+    if not cells:
+        raise page.missing(timed[0], example)
+    values = [page.checked(cell, check) for cell in cells]
+    if abs(values[-1] - values[0]) > drift:
+        page.warn(f"{cells[-1].text} is far from {cells[0].text} before. Check both.", cells[-1])
+    return values
+
+
+def _humidities(page: Sheet) -> list[float]:
+    supply = page.table.setting(GAS)
+    if supply and _choice(supply, _SUPPLIES) == "cylinder":
+        return [0.0, 0.0]
+    for cell in filter(None, map(page.table.setting, HUMIDITIES)):
+        common.refuse_fraction(cell)
+    return _room(page, HUMIDITIES, plausibility.humidity, "40 %` or `air supply,cylinder", 20.0)
+
+
+def _directions(page: Sheet) -> list[Direction]:
+    """As the sheet says; or rising as far as the first highest reading, and falling after it."""
+    rows = page.table.rows
+    if page.is_filled(DIRECTION):
+        return [_choice(row.cell(DIRECTION), _DIRECTIONS) for row in rows]
+    readings = [row.cell(READING).quantity() for row in rows]
+    top = readings.index(max(readings))
+    return ["rising" if 0 < top >= index else "falling" for index in range(len(rows))]
+
+
+def _run(page: Sheet, row: Row, direction: Direction, bench: Bench) -> Run:
+    reading = row.cell(READING)
+    if reading.quantity() < 0:
+        raise reading.error(f"{reading.text} is negative. Check the reading.")
+    manometer, water_k = row.get(MANOMETER), None
+    if bench.method == "wet test meter":
+        manometer = manometer or row.cell(MANOMETER)
+        water = row.get(WATER) or row.cell(WATER)
+        water_k = page.checked(water, _indoors)
+        if abs(water_k - bench.temperature_k) > 5:
+            page.warn("the water is over 5 °C from the room. Check the value and its unit.", water)
+    manometer_pa = manometer.quantity() if manometer else None
+    if manometer and abs(manometer.quantity()) > 5e3:
+        raise manometer.error(f"{manometer.text} is over 20 inH2O. Check its unit and its column.")
+    return Run(reading.quantity(), direction, *page.timed_volume(row), manometer_pa, water_k)
+
+
+def _check_points(page: Sheet, calibration: RotameterCalibration) -> None:
+    readings = [point.reading for point in calibration.points]
+    flows = [point.flow_l_min for point in calibration.points]
+    degree = len(calibration.coefficients) - 1
+    if odd := outliers.odd_point(readings, flows, _READING_NOISE * max(flows), degree):
+        at = odd.position
+        page.warn(
+            f"Run {at + 1} (row {page.table.rows[at].number}) is out of line: {flows[at]:.4g} "
+            f"L/min at a reading of {readings[at]:g}, where the others give {odd.expected:.4g}. "
+            "Check its reading, volume and time for a slip, or repeat it."
+        )
+    elif (calibration.hysteresis_percent or 0) > MAX_HYSTERESIS_PERCENT:
+        page.warn(
+            f"The series differ by up to {calibration.hysteresis_percent:.1f} % of the highest "
+            "flow. The float may be sticking: clean the tube, and check that it stands upright."
+        )
+
+
+def _check_scale(page: Sheet, calibration: RotameterCalibration) -> None:
+    """A scale that is marked in a unit of flow should be roughly right."""
+    if units.find_unit(calibration.scale_unit, "flow"):
+        top = max(calibration.points, key=lambda point: point.reading)
+        marked = 1000 * units.to_internal(top.reading, "flow", calibration.scale_unit)
+        if not 0.8 < marked / top.flow_l_min < 1.25:
+            page.warn(
+                f"The scale says {marked:.4g} L/min where the meter gives {top.flow_l_min:.4g}. "
+                "Check the units of reading, volume and time, and that no two are swapped."
+            )
