@@ -9,25 +9,11 @@ from dataclasses import dataclass
 from typing import Self
 
 from hivol import plausibility
+from hivol.air import Air
 from hivol.calibration import Calibration, Indicator
 from hivol.errors import InputError
-from hivol_shared import atmosphere, flow, sampler
+from hivol_shared import flow, sampler
 from hivol_shared.flow import STANDARD_TEMPERATURE_K
-
-
-@dataclass(frozen=True)
-class Air:
-    """The air at a site. Its elevation, if known, is only used to check the pressure."""
-
-    temperature_k: float
-    pressure_pa: float
-    elevation_m: float | None = None
-
-    def check(self) -> list[str]:
-        return plausibility.conditions(self.temperature_k, self.pressure_pa, self.elevation_m)
-
-    def density(self, reference_k: float = STANDARD_TEMPERATURE_K) -> float:
-        return flow.density_ratio(self.temperature_k, self.pressure_pa, reference_k)
 
 
 @dataclass(frozen=True)
@@ -129,12 +115,6 @@ class ManualRun:
 @dataclass(frozen=True)
 class Concentration:
     concentration_ug_m3: float
-    warnings: list[str]
-
-
-@dataclass(frozen=True)
-class StationPressure:
-    pressure_pa: float
     warnings: list[str]
 
 
@@ -249,25 +229,6 @@ def concentration(mass_kg: float, volume_m3: float, blank_kg: float = 0.0) -> Co
     if value > 1e4:
         warnings.append("This is over 10 mg/m³, rare in outdoor air. Check both values' units.")
     return Concentration(value, warnings)
-
-
-def station_pressure(
-    sea_level_pa: float, elevation_m: float, temperature_k: float
-) -> StationPressure:
-    """From a weather report's sea-level pressure and the temperature at the site."""
-    warnings = _check_report(sea_level_pa, elevation_m) + plausibility.temperature(temperature_k)
-    pressure_pa = atmosphere.station_from_sea_level(sea_level_pa, elevation_m, temperature_k)
-    return StationPressure(pressure_pa, warnings)
-
-
-def station_pressure_from_altimeter(setting_pa: float, elevation_m: float) -> StationPressure:
-    """From an airport's altimeter setting (QNH), which needs no temperature."""
-    warnings = _check_report(setting_pa, elevation_m)
-    return StationPressure(atmosphere.station_from_altimeter(setting_pa, elevation_m), warnings)
-
-
-def _check_report(pressure_pa: float, elevation_m: float) -> list[str]:
-    return plausibility.elevation(elevation_m) + plausibility.pressure(pressure_pa, 0)
 
 
 def _not_negative(value: float, noun: str) -> float:

@@ -97,7 +97,10 @@ class OrificeCalibration:
         """The index of the one run that is out of line with the others, if there is one."""
         flows, terms = [p.flow_std_m3_min for p in self.points], [p.y for p in self.points]
         odd = outliers.odd_point(flows, terms, _READING_NOISE * statistics.median(terms))
-        return odd.position if odd else None
+        if odd is None:
+            return None
+        del flows[odd.position], terms[odd.position]
+        return odd.position if fit.fit_line(flows, terms).r >= fit.MIN_R else None
 
     def as_standard(self) -> Orifice:
         """This orifice as the transfer standard of a sampler's calibration."""

@@ -28,17 +28,18 @@ def temperature(temperature_k: float, indoors: bool = False) -> list[str]:
     if low <= round(celsius, 6) <= high:
         return []
     size, place = "high" if celsius > high else "low", "a laboratory" if indoors else "outdoor air"
-    message = f"{celsius:.4g} °C is too {size} for {place}. {_temperature_hint(temperature_k)}"
+    verdict = f"{size} for {place}. {_temperature_hint(temperature_k, low, high)}"
     if not -90 <= round(celsius, 6) <= 60:
-        raise InputError(message)
-    return [message.replace(" too ", " very ")]
+        raise InputError(f"{celsius:.4g} °C is too {verdict}")
+    return [f"{celsius:.4g} °C is very {verdict}"]
 
 
-def _temperature_hint(temperature_k: float) -> str:
+def _temperature_hint(temperature_k: float, low_c: float, high_c: float) -> str:
+    """Another unit in which the same digits are a usual temperature."""
     for typed, meant in ("CF", "FC", "CK", "FK", "KC"):
         number = units.from_internal(temperature_k, "temperature", typed)
         celsius = {"C": number, "F": (number - 32) / 1.8, "K": number - ZERO_CELSIUS_K}[meant]
-        if -40 <= celsius <= 45:
+        if low_c <= celsius <= high_c and _is_as_typed(number):
             return f"If the thermometer read {number:.4g} {meant}, write that unit."
     return "Check the value and its unit."
 
@@ -93,8 +94,7 @@ def _pressure_hint(pressure_pa: float, usual_pa: float, tolerance: float) -> str
     names = ("mmHg", "hPa", "inHg", "kPa", "Pa")
     numbers = [units.from_internal(pressure_pa, "pressure", typed) for typed in names]
     scales = units.KINDS["pressure"].scales
-    # Digits as they were typed are few; those of a conversion run on.
-    typed = [number for number in numbers if math.isclose(number, float(f"{number:.6g}"))]
+    typed = list(filter(_is_as_typed, numbers))
     miss, number, meant = min(
         (abs(number * scales[meant] / usual_pa - 1), number, meant)
         for number in typed or numbers
@@ -103,6 +103,11 @@ def _pressure_hint(pressure_pa: float, usual_pa: float, tolerance: float) -> str
     if miss > tolerance:
         return "Check the value and its unit."
     return f"If the barometer read {number:.6g} {meant}, write that unit."
+
+
+def _is_as_typed(number: float) -> bool:
+    """Digits as they were typed are few; those of a conversion run on."""
+    return math.isclose(number, float(f"{number:.6g}"), abs_tol=1e-9)
 
 
 def _both_units(pressure_pa: float) -> str:
@@ -160,6 +165,11 @@ def line(slope: float, intercept: float) -> list[str]:
         raise InputError(
             f"Slope {slope:g} and intercept {intercept:g} cannot be a calibration: the slope "
             "must be above zero. Copy them again, and check that they are not swapped."
+        )
+    if max(slope, abs(intercept)) >= 1000:
+        raise InputError(
+            f"Slope {slope:g} and intercept {intercept:g} are too large for flows in m³/min. "
+            "Check their decimal marks."
         )
     if abs(intercept) > slope:
         return [f"The intercept {intercept:g} outweighs the slope {slope:g}. Are they swapped?"]

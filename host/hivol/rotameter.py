@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from hivol import files, plausibility, sealed, units
-from hivol.calculations import Air
+from hivol.air import Air
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.rotameter_practice import Bench, Check, Run, check_practice, check_slope

@@ -49,7 +49,7 @@ EXAMPLES = {
     "Tisch TE-5200 operations manual, page 17": [
         (f"flow.density_ratio(298.15, {757 * MMHG})", 0.9960526, 1e-5),
         ("flow.density_ratio(293.15, 101325)", 1.0170648, 1e-5),
-        (TE5200_TERM, 2.4035659, 1e-3),  # its radicand, 5.7771295, is a misprint of 5.7743862
+        (TE5200_TERM, 2.4035659, 1e-3),  # its radicand, 5.7771295, is a misprint of 5.77439
         (f"flow.standard_flow({TE5200_TERM}, 1 / 0.6776261, -0.00613)", 1.632, 1e-3),
         (f"flow.gauge_term({5.4 * INH2O}, {manual_density(757)})", 2.3389035, 3e-5),
         (f"flow.gauge_term({5.4 * INH2O}, {manual_density(757)}) ** 2", 5.47047, 1e-4),

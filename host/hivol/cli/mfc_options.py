@@ -10,6 +10,7 @@ import click
 from hivol.cli import figures, options, output
 from hivol.cli.params import Quantity
 from hivol.files import Json
+from hivol.tables import Column, Table
 from hivol.worksheets.mfc import R, Results
 from hivol.worksheets.mfc_inputs import Input
 
@@ -54,24 +55,33 @@ def report_table(
 ) -> None:
     """Print or save `added`, the results of each row, beside the table's own labels."""
     labels = [column for column in done.table.columns if not column.known]
-    texts = [[row.cell(column) for column in labels] for row in done.table.rows]
     if saved:
         done.save(saved, headings, added)
     if as_json:
         rows = [
-            {"row": row.number, "labels": {c.field.name: c.text for c in cells}}
+            {"labels": {each.heading: row.cell(each).text for each in labels}}
             | dataclasses.asdict(result)
-            for row, cells, result in zip(done.table.rows, texts, done.results, strict=True)
+            for row, result in zip(done.table.rows, done.results, strict=True)
         ]
         output.print_json(keys | {"rows": rows, "warnings": done.warnings})
     elif not saved:
-        lines = [
-            [str(row.number), *(cell.line() for cell in cells[:1]), *map(figures.digits, numbers)]
-            for row, cells, numbers in zip(done.table.rows, texts, added, strict=True)
-        ]
-        first = [column.heading for column in labels[:1]]
-        stacked = [heading.replace(" (", "\n").removesuffix(")") for heading in headings]
-        output.print_table(["Row", *first, *stacked], lines, text_columns=[1] if labels else [])
+        _print(done.table, labels, headings, added)
     options.warn_all(done.warnings)
     if saved:
         output.note(f"Saved {len(added)} rows to {saved}.")
+
+
+def _print(
+    table: Table, labels: list[Column], headings: Sequence[str], added: Sequence[Sequence[float]]
+) -> None:
+    """Each row's results beside its name: the sample, or else its first label."""
+    name = sorted(labels, key=lambda each: not each.heading.lower().startswith(("sample", "id")))[
+        :1
+    ]
+    lines = [
+        [str(count), *(row.cell(each).line() for each in name), *map(figures.digits, numbers)]
+        for count, (row, numbers) in enumerate(zip(table.rows, added, strict=True), 1)
+    ]
+    stacked = [heading.replace(" (", "\n").removesuffix(")") for heading in headings]
+    first = ["", *(each.heading for each in name)]
+    output.print_table([*first, *stacked], lines, text_columns=[1] if name else [])

@@ -91,5 +91,5 @@ class Cell:
 
     def _filled(self) -> str:
         if self.is_empty:
-            raise self.error("the cell is empty. Fill it in, or delete the row.")
+            raise self.error("the cell has no value. Fill it in, or delete the row.")
         return self.text

@@ -47,11 +47,13 @@ def _unicode_form(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """Detection is poor on short files, so one that reads as Western European is taken as that."""
+    """Detection is poor on short files, so the two code pages that show plainly go first."""
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(line for line, _ in zip(lines, range(200), strict=False))[:20_000]
     if _is_western(sample.decode("cp1252", errors="replace")):
         return "cp1252"
+    if _is_cyrillic(sample.decode("cp1251", errors="replace")):
+        return "cp1251"
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5).best()
@@ -62,6 +64,12 @@ def _is_western(text: str) -> bool:
     """Its foreign characters are unit signs, or letters that come one or two at a time."""
     runs = re.findall(rf"[^\x00-\x7f{_WESTERN_SIGNS}]+", text)
     return all(len(run) <= 2 and run.isalpha() for run in runs)
+
+
+def _is_cyrillic(text: str) -> bool:
+    """Its foreign characters are words, with capitals where words have them."""
+    runs = re.findall(rf"[^\x00-\x7f{_WESTERN_SIGNS}№«»]+", text)
+    return all(re.fullmatch("[А-ЯЁЄІЇ]?[а-яёєії]*|[А-ЯЁЄІЇ]+", run) for run in runs)
 
 
 def _decode_as(content: bytes, source: str, encoding: str) -> str:

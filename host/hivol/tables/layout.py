@@ -12,10 +12,13 @@ from hivol.tables.fields import Field, Match
 from hivol.tables.grid import Grid, Value, as_text
 
 HEADER_ROWS = 100  # the header is looked for in so many rows
+FOOTER_ROWS = 100  # and so many at the end may be notes
 _SUMMARY = re.compile(
-    r"(?:(?:grand |sub)?totals?|sum|mean|average|avg|slope|intercept|r[2²]?|corr[a-z. ]*)[\s:=]*",
+    r"(?:(?:grand |sub)?totals?|sum|mean|average|avg|slope|intercept|corr(?:elation|\.).*)[\s:=]*",
     re.IGNORECASE,
 )
+_RESULT = re.compile(r"[<>≤≥]?\s*[-+−]?[.,]?\d|n\.?d\.?$", re.IGNORECASE)  # how one starts
+_RULE = re.compile(r"[-–—=_:]+")
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,9 @@ def data_rows(grid: Grid, header: Header, settings: Sequence[Field]) -> list[int
         for index, row in enumerate(grid.rows[header.end :], header.end)
         if _filled(row) and row not in heading_rows and not _is_remark(row, header)
     ]
-    while indices and _is_footer(grid, indices, header, settings):
+    for _ in range(min(FOOTER_ROWS, len(indices))):
+        if not _is_footer(grid, indices, header, settings):
+            break
         indices.pop()
     return indices
 
@@ -121,7 +126,12 @@ def _holds_units(row: list[str], above: Header) -> bool:
 
 def _joined(name: str, unit: str) -> str:
     bare = unit.strip("()[]-–— ")
-    return f"{name} ({bare})" if name and bare and bare.lower() not in ("unit", "units") else name
+    said_already = (
+        name.casefold().rstrip(")]").endswith((f"({bare}".casefold(), f"[{bare}".casefold()))
+    )
+    if not name or said_already or bare.lower() in ("", "unit", "units"):
+        return name
+    return f"{name} ({bare})"
 
 
 def _width(header: Header) -> int:
@@ -139,28 +149,34 @@ def _known(row: list[Value], header: Header) -> list[tuple[Field, str]]:
 
 
 def _is_remark(row: list[Value], header: Header) -> bool:
-    """A `# comment`, or words on their own in a table of several columns, such as `Falling`."""
+    """A `# comment`, a rule, or words on their own among columns of numbers, such as `Falling`."""
     first, *others = _filled(row)
     if re.match(r"#(?:\s|$)", first):
         return True
-    if others or _width(header) < 2 or re.search(r"\d", first):
+    if (others or len(first) > 2) and all(map(_RULE.fullmatch, [first, *others])):
+        return True
+    if others or _width(header) < 2 or re.search(r"\d", first) or not re.search(r"\w", first):
         return False
     return all(each.is_numeric or not text for each, text in _known(row, header))
 
 
 def _is_footer(grid: Grid, indices: list[int], header: Header, settings: Sequence[Field]) -> bool:
-    """Whether the last of these rows is a note, a total or a setting. In doubt, it is data."""
+    """Whether the last of these rows is a total, a setting or a note. In doubt, it is data."""
     row = grid.rows[indices[-1]]
-    first, *others = _filled(row)
-    numbers = [each.takes_value(text) for each, text in _known(row, header) if each.is_numeric]
-    if _SUMMARY.fullmatch(first) and (len(first) > 2 or not all(numbers)):
+    known, (first, *others) = _known(row, header), _filled(row)
+    numeric = [(each, text) for each, text in known if each.is_numeric]
+    if _SUMMARY.fullmatch(first) or any(text.lower() in ("r", "r2", "r²") for _, text in numeric):
         return True
-    if sum(numbers) >= min(2, len(numbers) or 1):
+    numbers = sum(bool(_RESULT.match(text)) for _, text in numeric)
+    if numbers >= 2 or (numbers == len(numeric) == 1 and not first.endswith(":")):
         return False
     if first.endswith(":") or _label(re.split("[:=]", first)[0], settings):
         return True
     words = len(re.findall(r"[^\W\d_]{2,}", first))
     set_apart = not _filled(grid.rows[indices[-1] - 1])
-    if any(numbers) or any(re.fullmatch(r"[<>]?[\d.,\s]+|n\.?d\.?", t.lower()) for t in others):
-        return words >= 3 and set_apart
-    return words >= 2 or ":" in first or (set_apart and not others)
+    has_result = any(map(_RESULT.match, others))
+    if others and any(text for each, text in known if each.kind == "text"):
+        return set_apart and words >= 3 and not has_result  # it may be a sample's name
+    if has_result or any(each.takes_value(text) for each, text in numeric):
+        return set_apart and words >= 3
+    return words >= 2 or bool(re.search(r"\D:", first)) or (set_apart and not others)

@@ -1,7 +1,6 @@
 """A table that has been read: its columns, its rows and the settings written around them."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hivol import units
@@ -92,11 +91,12 @@ class Table:
 
     def common_unit(self, wanted: Field) -> str:
         """The one unit of a column of the kind "scale", whose values are not converted."""
-        cells: Sequence[Cell] = [row.cell(wanted) for row in self.rows]
+        cells = [row.cell(wanted) for row in self.rows]
         for cell in cells:
+            cell.quantity()  # so that text is refused as text
             if _fold(cell.unit) != _fold(cells[0].unit):
                 raise cell.error(
-                    f"{units.shorten(cell.text)!r} is not written like the readings above it. "
+                    f"{units.shorten(cell.text)!r} has another unit than row {cells[0].row}. "
                     "Give every reading as a number on the same scale."
                 )
         return cells[0].unit

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hivol import plausibility
-from hivol.orifice import OrificeCalibration, Run
+from hivol.orifice import MAX_RUNS, OrificeCalibration, Run
 from hivol.tables import Blank, Field, Row, read_table
 from hivol.worksheets.sheet import LEGS, ORIFICE, SITE, SITE_HINTS, TIME, TIMED_VOLUME, Sheet
 from hivol_shared import fit
@@ -46,7 +46,7 @@ def fit_worksheet(
     encoding: str | None = None,
 ) -> FittedOrifice:
     """Fit an orifice's worksheet. The keywords supply or override its values."""
-    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding))
+    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding), MAX_RUNS)
     conditions = page.conditions(temperature_k, pressure_pa, elevation_m)
     if not page.table.has(METER_DROP):
         page.warn(

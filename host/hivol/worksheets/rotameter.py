@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from hivol import outliers, plausibility, units
-from hivol.rotameter import RotameterCalibration
+from hivol.rotameter import MAX_RUNS, RotameterCalibration
 from hivol.rotameter_practice import Bench, Direction, Method, Run
 from hivol.tables import Blank, Cell, Field, Row, read_table
 from hivol.worksheets import sheet as common
@@ -105,7 +105,7 @@ def fit_worksheet(
     encoding: str | None = None,
 ) -> FittedRotameter:
     """Fit a rotameter's worksheet. The keywords supply or override its values."""
-    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding))
+    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding), MAX_RUNS)
     rows, bench = page.table.rows, _bench(page, method or _method(page), elevation_m)
     runs = [_run(page, *each, bench) for each in zip(rows, _directions(page), strict=True)]
     calibration = RotameterCalibration.from_runs(
@@ -200,8 +200,8 @@ def _directions(page: Sheet) -> list[Direction]:
 
 def _run(page: Sheet, row: Row, direction: Direction, bench: Bench) -> Run:
     reading = row.cell(READING)
-    if reading.quantity() < 0:
-        raise reading.error(f"{reading.text} is negative. Check the reading.")
+    if reading.quantity() and not 1e-4 <= reading.quantity() <= 1e5:
+        raise reading.error(f"{reading.text} is not on a rotameter's scale. Check the reading.")
     manometer, water_k = row.get(MANOMETER), None
     if bench.method == "wet test meter":
         manometer = manometer or row.cell(MANOMETER)

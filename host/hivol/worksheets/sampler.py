@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hivol import fit_diagnosis, plausibility
-from hivol.calibration import Calibration, Indicator, Orifice, Point
+from hivol.calibration import MAX_POINTS, Calibration, Indicator, Orifice, Point
 from hivol.errors import InputError
 from hivol.tables import Blank, Field, Row, read_table
 from hivol.worksheets.sheet import LEGS, ORIFICE, SITE, SITE_HINTS, Sheet
@@ -77,7 +77,7 @@ def fit_worksheet(
 
     `previous` is the sampler's last calibration, which the new one is checked against.
     """
-    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding))
+    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding), MAX_POINTS)
     indicator = _indicator(page)
     temperature_k, pressure_pa = page.conditions(temperature_k, pressure_pa, elevation_m)
     date = page.date(date)

@@ -55,20 +55,26 @@ TIMED_VOLUME = (VOLUME, METER_START, METER_END, TIME)
 class Sheet:
     """A table being read as a worksheet, with the warnings gathered so far."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, max_rows: int) -> None:
+        if len(table.rows) > max_rows:
+            raise InputError(
+                f"{table.source} has {len(table.rows)} rows of readings, and this calibration "
+                f"holds {max_rows} at most. Keep the rows of one calibration."
+            )
         self.table = table
         self.warnings = list(table.warnings)
 
     def warn(self, message: str, cell: Cell | None = None) -> None:
-        self.warnings.append(f"{cell.where}: {message}" if cell else message)
+        """Say a thing once, at the first cell that it is true of."""
+        if not any(earlier.endswith(message) for earlier in self.warnings):
+            self.warnings.append(f"{cell.where}: {message}" if cell else message)
 
     def checked(self, cell: Cell, check: Check) -> float:
         """A cell's quantity, with whatever the check says of it laid at that cell."""
         value = cell.quantity()
         with cell.blamed():
             for warning in check(value):
-                if not any(earlier.endswith(warning) for earlier in self.warnings):
-                    self.warn(warning, cell)
+                self.warn(warning, cell)
         return value
 
     def quantity(

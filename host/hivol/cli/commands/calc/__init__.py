@@ -12,7 +12,7 @@ from hivol.cli.output import example
         volumes.standard_volume,
         volumes.actual_volume,
         volumes.concentration,
-        volumes.station_pressure,
+        volumes.site_pressure,
         flows.orifice_flow,
         flows.manual_run,
         setpoint.setpoint,

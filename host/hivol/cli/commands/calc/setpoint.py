@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from hivol import calculations, plausibility, units
-from hivol.calculations import Air, SamplerLine
+from hivol.air import Air
+from hivol.calculations import SamplerLine
 from hivol.cli import figures, options, output
 from hivol.cli.commands.calc import common
 from hivol_shared import atmosphere

@@ -4,7 +4,8 @@ import click
 from click.core import ParameterSource
 
 from hivol import calculations, units
-from hivol.calculations import Air, Volumes
+from hivol.air import Air, station_pressure, station_pressure_from_altimeter
+from hivol.calculations import Volumes
 from hivol.cli import figures, options, output
 from hivol.cli.commands.calc import common
 
@@ -104,7 +105,7 @@ def _per_cubic_metre(ug_m3: float) -> str:
 @options.quantity("--elevation", "elevation_m", "length", "Of the site: 1600m.", required=True)
 @options.quantity("--temperature", "temperature_k", "temperature", "At the site, for --sea-level.")
 @output.json_option
-def station_pressure(
+def site_pressure(
     sea_level_pa: float | None,
     setting_pa: float | None,
     elevation_m: float,
@@ -113,9 +114,9 @@ def station_pressure(
 ) -> None:
     """Estimate a site's pressure from a sea-level report."""
     if setting_pa and not sea_level_pa:
-        result = calculations.station_pressure_from_altimeter(setting_pa, elevation_m)
+        result = station_pressure_from_altimeter(setting_pa, elevation_m)
     elif sea_level_pa and temperature_k and not setting_pa:
-        result = calculations.station_pressure(sea_level_pa, elevation_m, temperature_k)
+        result = station_pressure(sea_level_pa, elevation_m, temperature_k)
     else:
         raise click.UsageError("Give either --sea-level and --temperature, or --altimeter.")
     hpa, mmhg, inhg = (

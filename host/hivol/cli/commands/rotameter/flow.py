@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from hivol import units
-from hivol.calculations import Air
+from hivol.air import Air
 from hivol.cli import figures, options, output
 from hivol.cli.params import Quantity
 from hivol.rotameter import FieldFlow, RotameterCalibration, field_flow
