@@ -39,7 +39,7 @@ def load(path: Path, instrument: str, version: int, build: Callable[[Json], T]) 
         return build(content)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
-            f"{path} is not a saved {instrument} calibration. "
+            f"{path} is damaged, or not a saved {instrument} calibration. "
             f"Make one with `hivol {instrument} fit WORKSHEET -o FILE`."
         ) from error
 
