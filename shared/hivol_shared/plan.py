@@ -1,0 +1,54 @@
+"""What a run is asked to do, and whether a calibration allows it.
+
+A plan has "flow_std_m3_min", "volume_std_m3" (or None) and "windows": pairs of seconds from the
+run's start, between which the blower runs.
+"""
+
+from hivol_shared.calendar import DAY_S
+from hivol_shared.settings import check_number, check_setting
+
+MAX_SPAN_S = 30 * DAY_S
+MAX_WINDOWS = 12
+MAX_SCHEDULES = 8
+MIN_GAP_S = 60  # for the blower to stop and the sensor to be zeroed again
+SETPOINT_MARGIN = 0.1  # beyond the calibrated range
+
+
+def check_plan(plan: dict) -> None:
+    check_setting("flow_std_m3_min", plan["flow_std_m3_min"])
+    if plan["volume_std_m3"] is not None:
+        check_number("the volume in m3", plan["volume_std_m3"], 0.01, 100000)
+    check_number("the number of windows", len(plan["windows"]), 1, MAX_WINDOWS)
+    earliest = 0
+    for begin, end in plan["windows"]:
+        if not (isinstance(begin, int) and isinstance(end, int) and earliest <= begin < end):
+            raise ValueError("each window must last 1 s or more, and begin 60 s after the last")
+        earliest = end + MIN_GAP_S
+    if plan["windows"][-1][1] > MAX_SPAN_S:
+        raise ValueError("a run may span 30 days at most")
+
+
+def check_line(line: list) -> None:
+    """A calibration's [slope, intercept, lowest flow, highest flow] must be fit to sample by."""
+    slope, intercept, low, high = line
+    check_number("the slope", slope, 0.01, 10000)
+    check_number("the intercept", intercept, -1000, 1000)
+    check_number("the lowest calibrated flow", low, 0.001, 5)
+    check_number("the highest calibrated flow", high, low, 5)
+    if not slope * low + intercept > 0:
+        raise ValueError("the line must give a gauge reading above zero at its lowest flow")
+
+
+def is_setpoint_allowed(flow_std_m3_min: float, line: list) -> bool:
+    return line[2] * (1 - SETPOINT_MARGIN) <= flow_std_m3_min <= line[3] * (1 + SETPOINT_MARGIN)
+
+
+def planned_ms(windows: list, from_ms: int, to_ms: int) -> int:
+    """How much of the time between two moments lies inside the windows.
+
+    >>> planned_ms([[0, 60], [120, 180]], 30000, 150000)
+    60000
+    """
+    return sum(
+        max(0, min(to_ms, end * 1000) - max(from_ms, begin * 1000)) for begin, end in windows
+    )

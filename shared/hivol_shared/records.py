@@ -1,0 +1,120 @@
+"""The checksummed forms in which the board stores things. docs/formats.md describes each."""
+
+import json
+import struct
+from binascii import crc32
+from collections import namedtuple
+
+FORMAT = 1
+
+# Bits of Minute.flags
+STARTING = 1
+TEMPERATURE_SUBSTITUTED = 2
+PRESSURE_SUBSTITUTED = 4
+HUMIDITY_SUBSTITUTED = 8
+OUTSIDE_CALIBRATION = 16
+FLOW_OFF = 32
+VALVE_AT_LIMIT = 64
+
+Minute = namedtuple(
+    "Minute",
+    (
+        "number",  # of the minute, from the run's start
+        "sampled_ms",
+        "volume_ml",  # standard, as the board totalled it
+        "dp_pa",  # less the zero: the square of the mean root, as flow goes with the root
+        "temperature_k",
+        "pressure_pa",
+        "rh_percent",
+        "filter_drop_pa",  # None without the inlet barometer
+        "valve",  # 0 shut to 1 open
+        "estimated_s",  # without Δp
+        "tapered_s",  # below the calibrated range
+        "flags",
+    ),
+)
+MINUTE_BYTES = 25
+_MINUTE = "<HHIHHHBHBBBB"
+_NO_DROP = 0xFFFF
+
+
+def seal(content: bytes) -> bytes:
+    return content + struct.pack("<I", crc32(content))
+
+
+def unseal(sealed: bytes, size: int) -> bytes | None:
+    """The content, or None unless `sealed` is `size` bytes long and sound."""
+    return sealed[:-4] if len(sealed) == size and seal(sealed[:-4]) == sealed else None
+
+
+def _fit(value: float, most: int = 0xFFFF) -> int:
+    return max(0, min(most, round(value)))
+
+
+def pack_minute(minute: Minute) -> bytes:
+    drop = minute.filter_drop_pa
+    content = struct.pack(
+        _MINUTE,
+        minute.number,
+        minute.sampled_ms,
+        minute.volume_ml,
+        _fit(minute.dp_pa),
+        _fit(minute.temperature_k * 100),
+        _fit(minute.pressure_pa / 2),
+        _fit(minute.rh_percent * 2, 200),
+        _NO_DROP if drop is None else _fit(drop, _NO_DROP - 1),
+        _fit(minute.valve * 250, 250),
+        minute.estimated_s,
+        minute.tapered_s,
+        minute.flags,
+    )
+    return seal(content)
+
+
+def unpack_minute(sealed: bytes) -> Minute | None:
+    """None for a damaged record."""
+    content = unseal(sealed, MINUTE_BYTES)
+    if content is None:
+        return None
+    raw = struct.unpack(_MINUTE, content)
+    number, ms, ml, dp, kelvin, pa, rh, drop, valve, estimated, tapered, flags = raw
+    drop = None if drop == _NO_DROP else drop
+    return Minute(
+        number,
+        ms,
+        ml,
+        dp,
+        kelvin / 100,
+        pa * 2,
+        rh / 2,
+        drop,
+        valve / 250,
+        estimated,
+        tapered,
+        flags,
+    )
+
+
+def checksum(content: bytes) -> bytes:
+    return f"{crc32(content):08x}".encode()
+
+
+def to_json(document: dict) -> bytes:
+    return json.dumps(document, separators=(",", ":")).encode()
+
+
+def pack_line(content: bytes) -> bytes:
+    """One line of a journal. With a line end on both sides, damage cannot reach its neighbours."""
+    return b"\n" + checksum(content) + b" " + content + b"\n"
+
+
+def unpack_line(line: bytes) -> dict | None:
+    """The JSON object on a line, or None if the line is damaged."""
+    content = line[9:].rstrip(b"\n")
+    if checksum(content) != line[:8]:
+        return None
+    try:
+        document = json.loads(content)
+    except ValueError:
+        return None
+    return document if isinstance(document, dict) else None
