@@ -1,0 +1,1 @@
+"""The sampler's firmware. `supervisor` starts it, and `app` is its loop."""

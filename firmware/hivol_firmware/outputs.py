@@ -1,0 +1,35 @@
+"""The blower's relay, the valve and the LED."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hivol_firmware.interfaces import Pwm, Switch
+
+_COAST_MS = 15000  # from switching off until the air is still enough for a zero
+
+
+class Outputs:
+    def __init__(self, blower: "Switch", valve: "Pwm", led: "Switch", valve_part: dict) -> None:
+        self._blower = blower
+        self._valve = valve
+        self._shut = valve_part["shut_duty"]
+        self._span = valve_part["open_duty"] - self._shut
+        self.led = led
+        self.blower_on = False
+        self.valve = 0.0
+        self.coasting_ms = 0
+
+    def switch_blower(self, on: bool) -> None:
+        self._blower.value(int(on))
+        if self.blower_on:
+            self.coasting_ms = _COAST_MS
+        self.blower_on = on
+
+    def move_valve(self, position: float) -> None:
+        """0 is shut and 1 fully open."""
+        if position != self.valve:
+            self.valve = position
+            self._valve.duty_u16(round((self._shut + self._span * position) * 65535))
+
+    def advance(self, dt_ms: int) -> None:
+        if self.coasting_ms:
+            self.coasting_ms = max(0, self.coasting_ms - dt_ms)

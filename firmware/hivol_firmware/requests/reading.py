@@ -1,0 +1,109 @@
+"""Requests that look at the board, and `pulled`, which ends a pull."""
+
+from hivol_firmware import flash
+from hivol_firmware.store import FOLDERS, RESERVE_BLOCKS
+from hivol_shared import __version__, frames, records
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from hivol_firmware.app import App
+    from hivol_firmware.run import Run
+
+_FILES_LISTED = 50
+
+
+def hello(app: "App") -> dict:
+    profile = app.board.profile
+    return {
+        "firmware": __version__,
+        "link": frames.VERSION,
+        "format": records.FORMAT,
+        "serial": app.board.serial,
+        "store": app.store.id,
+        "profile": profile,
+    }
+
+
+def status(app: "App") -> dict:
+    air, store = app.air, app.store
+    channels = {"dp": air.dp, "barometer": air.barometer, "ambient": air.ambient}
+    if air.inlet:
+        channels["inlet"] = air.inlet
+    return {
+        "state": app.state(),
+        "unix_ms": app.unix_ms(),
+        "clock_fault": app.clock.fault,
+        "sensors": {name: [channel.fault, channel.last] for name, channel in channels.items()},
+        "air": air.remember()[:3],
+        "blower": app.board.outputs.blower_on,
+        "valve": app.board.outputs.valve,
+        "live": _live(app.run) if app.run else None,
+        "stored": store.state,
+        "damaged": store.damaged,
+    }
+
+
+def _live(run: "Run") -> dict:
+    regulator, minute = run.regulator, run.logbook.minute
+    return {
+        "elapsed_ms": run.timeline.elapsed_ms,
+        "flow_std_m3_min": regulator.flow_std_m3_min if regulator else 0,
+        "filter_drop_pa": regulator.drop_pa if regulator else None,
+        "totals": run.logbook.totals,
+        "minute": None if minute.is_empty else list(minute.record()),
+    }
+
+
+def get_settings(app: "App") -> dict:
+    return app.store.settings
+
+
+def storage(app: "App") -> dict:
+    """How many more minute records fit, counting those that could make way."""
+    blocks, pulled = flash.free_blocks() - RESERVE_BLOCKS - 2, app.store.state["pulled"]
+    for number, size in flash.numbered_files("/data/minutes"):
+        blocks += -(-size // flash.BLOCK_BYTES) if number <= pulled else 0
+    return {"minutes": max(0, blocks) * (flash.BLOCK_BYTES // records.MINUTE_BYTES)}
+
+
+def _folder(name: str) -> str:
+    if name not in FOLDERS:
+        raise ValueError("no such folder")
+    return "/data/" + name
+
+
+def list_files(app: "App", folder: str, after: int = 0) -> dict:
+    """The lowest-numbered files after `after`. Ask again until none come."""
+    found: list[tuple[int, int]] = []
+    for file in flash.numbered_files(_folder(folder)):
+        if file[0] > after:
+            found.append(file)
+            if len(found) > _FILES_LISTED:
+                found.remove(max(found))
+    return {"files": sorted(found)}
+
+
+def read(app: "App", folder: str, number: int, offset: int) -> bytes:
+    return flash.read(f"{_folder(folder)}/{int(number)}", offset, frames.MAX_READ)
+
+
+def pulled(app: "App", number: int) -> dict:
+    """The host has every run up to `number` in its archive, so these may make way for new ones."""
+    state = app.store.state
+    number = min(int(number), state["run"]["number"] - 1 if state["run"] else state["runs"])
+    if number > state["pulled"]:
+        app.store.update(pulled=number)
+    return {}
+
+
+REQUESTS: "dict[str, Callable[..., dict | bytes]]" = {
+    "hello": hello,
+    "status": status,
+    "settings.get": get_settings,
+    "storage": storage,
+    "list": list_files,
+    "read": read,
+    "pulled": pulled,
+}
