@@ -1,0 +1,164 @@
+"""Takes orders from the process that started this one, a line of JSON each, and answers each.
+
+Time stands still between orders, so a run depends on its seed and on nothing else. The order
+`run` carries the bytes that the host sends down the serial line, and is answered, with the bytes
+that came back, once the time has passed.
+"""
+
+import json
+import sys
+from binascii import hexlify, unhexlify
+
+from hivol_sim.processor import Processor, live_heap
+from hivol_sim.truth import Truth
+from hivol_sim.world import POWER_ON, World
+
+_STDIN, _STDOUT = sys.stdin, sys.stdout
+
+
+def _receive() -> tuple[str, dict]:
+    line = _STDIN.readline()
+    if not line:
+        raise SystemExit
+    return json.loads(line)
+
+
+def _answer(document: dict | None) -> None:
+    _STDOUT.write(json.dumps(document or {}) + "\n")
+    if hasattr(_STDOUT, "flush"):
+        try:
+            _STDOUT.flush()
+        except OSError:  # MicroPython does not buffer, and cannot sync a pipe
+            pass
+
+
+class Control:
+    """Each public method but `start` is an order."""
+
+    def __init__(self, setup: dict) -> None:
+        self._world = World(setup, self._on_output)
+        self._processor = Processor(self._world, setup)
+        self._wake_on_output = False
+        self._snapshot = b""
+
+    def start(self, files: dict[str, str]) -> None:
+        self._install(files)
+        self._world.clock.set_alarm("orders", self._world.clock.now, self._take_orders)
+        self._processor.run_for_ever()
+
+    def interpreter(self) -> dict:
+        version = ".".join(str(part) for part in sys.implementation.version[:3])
+        return {"name": sys.implementation.name, "version": version}
+
+    def stage(self, name: str, factor: float, at_us: int, for_us: int | None) -> None:
+        self._world.stage(name, factor, at_us, for_us)
+
+    def clear(self, name: str) -> None:
+        self._world.clear(name)
+
+    def calm(self) -> None:
+        self._world.calm()
+
+    def weather(self, rows: list[list[float]], start_us: int) -> None:
+        self._world.sampler.set_weather(rows, start_us)
+
+    def fit_filter(self, start_pa: float, end_pa: float, start_us: int, for_us: int) -> None:
+        self._world.sampler.fit_filter(start_pa, end_pa, start_us, for_us)
+
+    def fit_orifice(self) -> None:
+        self._world.sampler.fit_orifice()
+
+    def zero_truth(self) -> None:
+        world = self._world
+        world.sampler.truth = Truth()
+        world.flash.erases = world.longest_gap_us = 0
+
+    def truth(self) -> dict:
+        sampler = self._world.sampler
+        return dict(sampler.truth.report(), blower_on_at_end=sampler.relay)
+
+    def look(self) -> dict:
+        world, sampler = self._world, self._world.sampler
+        return {
+            "flow_std_m3_min": sampler.duct.flow,
+            "dp_pa": sampler.duct.dp_pa,
+            "filter_drop_pa": sampler.duct.upstream_pa,
+            "manometer_pa": sampler.manometer_pa,
+            "valve": sampler.valve,
+            "blower": sampler.relay,
+            "led": world.led,
+            "powered": "power_cut" not in world.faults,
+            "at_prompt": self._processor.at_prompt,
+            "boots": world.boots,
+            "erases": world.flash.erases,
+            "flash_operations": world.flash.operations,
+            "longest_gap_s": world.longest_gap_us / 1e6,
+        }
+
+    def heap(self) -> dict:
+        return {"bytes": live_heap() - self._processor.heap_before_boot}
+
+    def cut_at(self, operation: int | None, tears: bool) -> None:
+        """Cut the power at that flash write or erase from now, before it or in the middle."""
+        flash = self._world.flash
+        flash.cut_at = operation and flash.operations + operation
+        flash.cut_tears = tears
+
+    def keep_flash(self) -> None:
+        self._snapshot = bytes(self._world.flash.content)
+
+    def restore_flash(self) -> None:
+        self._world.reset(POWER_ON)
+        self._world.flash.put(0, self._snapshot)
+
+    def read_file(self, path: str) -> dict:
+        with open(path, "rb") as file:
+            return {"hex": hexlify(file.read()).decode()}
+
+    def write_files(self, files: dict[str, str]) -> None:
+        """Behind the firmware's back, which then restarts."""
+        self._world.clock.halted = False
+        self._install(files)
+        self._world.reset(POWER_ON)
+
+    def _install(self, files: dict[str, str]) -> None:
+        system, clock = self._processor.files, self._world.clock
+        now_us, next_alarm = clock.now, clock.next_alarm
+        clock.next_alarm = 1 << 60  # this takes no time
+        system.mount()
+        for path in sorted(files):
+            parts = path.split("/")
+            for depth in range(2, len(parts)):
+                try:
+                    system.functions["mkdir"]("/".join(parts[:depth]))
+                except OSError:
+                    pass
+            with open(path, "wb") as file:
+                file.write(unhexlify(files[path]))
+        clock.now, clock.next_alarm = now_us, next_alarm
+
+    def _on_output(self) -> None:
+        if self._wake_on_output:
+            self._world.clock.set_alarm("orders", self._world.clock.now, self._take_orders)
+
+    def _take_orders(self) -> None:
+        world = self._world
+        world.sampler.catch_up()
+        output = hexlify(world.console.collect()).decode()
+        _answer({"now_us": world.clock.now, "hex": output, "unix_s": world.rtc.unix_s()})
+        while True:
+            name, arguments = _receive()
+            if name == "run":
+                break
+            try:
+                _answer(getattr(self, name)(**arguments))
+            except Exception as error:  # we are deep in the firmware, which must not catch this
+                _answer({"error": f"{name}: {error!r}"})
+        world.console.send(unhexlify(arguments["hex"]))
+        self._wake_on_output = arguments["wake"]
+        world.clock.set_alarm("orders", arguments["until_us"], self._take_orders)
+
+
+def main() -> None:
+    _, setup = _receive()
+    Control(setup).start(setup.pop("files"))

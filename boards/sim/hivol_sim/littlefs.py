@@ -1,0 +1,36 @@
+"""The board's file system on MicroPython: real littlefs, on the simulated flash, mounted at /."""
+
+import os
+import sys
+
+import vfs
+
+from hivol_sim.flash import BlockDevice
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hivol_sim.world import World
+
+print_exception = sys.print_exception  # type: ignore[attr-defined]
+
+
+class FileSystem:
+    library = "/lib"
+
+    def __init__(self, world: "World", setup: dict) -> None:
+        self._world = world
+        self._device: BlockDevice | None = None
+        names = ("ilistdir", "listdir", "mkdir", "remove", "rename", "rmdir", "stat", "statvfs")
+        self.functions = {name: getattr(os, name) for name in names}
+
+    def mount(self) -> None:
+        """As the ESP32 does: format flash that is blank, and never flash that is damaged."""
+        world = self._world
+        if self._device:
+            self._device.is_live = False
+        device = self._device = BlockDevice(world.flash, world.clock, world.faults, world.cut_power)
+        if world.flash.content[:8192] == b"\xff" * 8192:
+            vfs.VfsLfs2.mkfs(device)
+        mounted = vfs.VfsLfs2(device, mtime=True)
+        vfs.umount("/")
+        vfs.mount(mounted, "/")

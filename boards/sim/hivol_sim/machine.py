@@ -1,0 +1,74 @@
+"""The `machine` module that the firmware gets, wired to the world as the profile says."""
+
+from binascii import unhexlify
+
+from hivol_sim.bus import Bus
+from hivol_sim.clock import Halt
+from hivol_sim.world import HARD_RESET, World
+
+world: World = None  # type: ignore[assignment]  # set before the first boot
+
+
+class Pin:
+    IN, OUT, OPEN_DRAIN, PULL_UP = 1, 3, 7, 2
+
+    def __init__(
+        self, number: int, mode: int = -1, pull: int = -1, value: int | None = None
+    ) -> None:
+        roles = [role for role, gpio in world.profile["pins"].items() if gpio == number]
+        self.role = roles[0] if roles else None
+        self._clocks = 0
+        if value is not None:
+            self.value(value)
+
+    def value(self, level: int | None = None) -> int | None:
+        world.clock.spend(0)
+        if level is None:
+            return int(self.role != "button" or "button_down" not in world.faults)
+        if self.role == "led":
+            world.led = level
+        elif self.role == "blower":
+            world.switch_relay(bool(level))
+        elif self.role == "scl" and not level:
+            self._clocks += 1
+            if self._clocks == 9:  # enough for any chip to finish its byte and let go
+                world.clear("sda_held")
+        return None
+
+
+class PWM:
+    def __init__(self, pin: Pin, freq: int = 5000, duty_u16: int = 32768) -> None:
+        self._pin = pin
+        self.duty_u16(duty_u16)
+
+    def duty_u16(self, duty: int) -> None:
+        world.clock.spend(0)
+        if not 0 <= duty <= 65535:
+            raise ValueError("duty_u16 must be from 0 to 65535")
+        if self._pin.role == "valve":
+            shut, fully = world.profile["valve"]["shut_duty"], world.profile["valve"]["open_duty"]
+            world.order_valve(max(0.0, min(1.0, (duty / 65535 - shut) / (fully - shut))))
+
+
+class WDT:
+    def __init__(self, timeout: int = 5000) -> None:
+        world.clock.spend(0)
+        world.arm_watchdog(timeout * 1000)
+        self.feed = world.feed_watchdog
+
+
+def I2C(number: int, scl: Pin, sda: Pin, freq: int) -> Bus:
+    return world.bus if (scl.role, sda.role) == ("scl", "sda") else Bus(world, {})
+
+
+def unique_id() -> bytes:
+    return b"\x24\x0a\xc4" + unhexlify(world.serial)
+
+
+def reset_cause() -> int:
+    return world.reset_cause
+
+
+def reset() -> None:
+    world.reset(HARD_RESET)
+    raise Halt

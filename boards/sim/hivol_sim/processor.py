@@ -1,0 +1,103 @@
+"""The ESP32 itself: after every reset it runs boot.py and main.py from its own file system."""
+
+import builtins
+import gc
+import io
+import sys
+
+from hivol_sim import modules
+from hivol_sim.clock import Halt
+from hivol_sim.world import SOFT_RESET, World
+
+if sys.implementation.name == "micropython":
+    from hivol_sim.littlefs import FileSystem, print_exception
+else:
+    from hivol_sim.folder import FileSystem, print_exception  # type: ignore[assignment]
+
+_BOOT_US = 700_000
+_ROM_CHATTER = (
+    b"ets Jul 29 2019 12:21:46\r\n\r\nrst:0x1,boot:0x13 (SPI_FAST_FLASH_BOOT)\r\n\xfe\x80"
+)
+_CTRL_D = b"\x04"
+
+
+class Processor:
+    def __init__(self, world: World, setup: dict) -> None:
+        self._world = world
+        self._own_modules: set[str] = set()
+        self.files = FileSystem(world, setup)
+        self.at_prompt = False
+        self.heap_before_boot = 0
+
+    def run_for_ever(self) -> None:
+        world, clock = self._world, self._world.clock
+        self._own_modules = set(sys.modules)
+        builtins.print = self._print  # type: ignore[assignment]
+        while True:
+            while "power_cut" in world.faults:
+                clock.ring()
+            clock.halted = False
+            try:
+                self._boot()
+            except (Halt, OSError):
+                if not clock.halted:
+                    raise
+
+    def _boot(self) -> None:
+        world = self._world
+        self.at_prompt = False
+        world.boots += 1
+        if world.reset_cause != SOFT_RESET:
+            world.console.write(_ROM_CHATTER)
+            world.clock.spend(_BOOT_US)
+        world.console.clear()
+        self._forget_last_boot()
+        names: dict = {"__name__": "__main__"}
+        if self._run("/boot.py", names):
+            self._run("/main.py", names)
+        self._prompt()
+
+    def _forget_last_boot(self) -> None:
+        for name in set(sys.modules) - self._own_modules:
+            del sys.modules[name]
+        self.files.mount()
+        sys.path[:] = [self.files.library]
+        sys.modules.update(modules.for_boot(self._world, self.files.functions, print_exception))  # type: ignore[arg-type]
+        self.heap_before_boot = self.heap_before_boot or live_heap()
+
+    def _run(self, path: str, names: dict) -> bool:
+        try:
+            with open(path) as file:
+                source = file.read()
+        except OSError:
+            return True
+        self._world.console.interrupt = 3
+        try:
+            exec(compile(source, path, "exec"), names)
+        except (Exception, KeyboardInterrupt) as error:
+            trace = io.StringIO()
+            print_exception(error, trace)
+            self._print(trace.getvalue())
+            return False
+        return True
+
+    def _prompt(self) -> None:
+        """Stands for MicroPython's prompt as far as the link needs: Ctrl-D starts again."""
+        console = self._world.console
+        console.interrupt, self.at_prompt = -1, True
+        console.write(b"\r\n>>> ")
+        while (byte := console.read(1)) != _CTRL_D:
+            console.write(b"\r\n>>> " if byte in b"\r\x02" else byte)
+        console.write(b"\r\nMPY: soft reboot\r\n")
+        self._world.order_valve(0.0)
+        self._world.reset(SOFT_RESET)
+
+    def _print(self, *values: object) -> None:
+        text = " ".join(str(value) for value in values) + "\n"
+        self._world.console.write(text.replace("\n", "\r\n").encode())
+
+
+def live_heap() -> int:
+    """Bytes in use after a collection. CPython cannot say."""
+    gc.collect()
+    return gc.mem_alloc() if hasattr(gc, "mem_alloc") else 0
