@@ -13,7 +13,7 @@ from typing import Literal, Self
 from hivol import files
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol_shared import fit, flow, sampler
+from hivol_shared import compensation, fit, flow, sampler, water
 
 FORMAT = 1
 MAX_POINTS = 15
@@ -33,8 +33,11 @@ class Orifice:
     serial: str = ""
     certified: str | None = None  # ISO date
 
-    def flow_std_m3_min(self, manometer_pa: float, density: float) -> float:
-        term = flow.gauge_term(manometer_pa, density)
+    def flow_std_m3_min(
+        self, manometer_pa: float, density: float, water_fraction: float = 0.0
+    ) -> float:
+        """The method takes the air for dry. Only the compensated fit passes `water_fraction`."""
+        term = flow.gauge_term(manometer_pa, density) * compensation.humidity_factor(water_fraction)
         return flow.standard_flow(term, self.slope, self.intercept)
 
 
@@ -66,6 +69,10 @@ class Fit:
             ) from error
         return cls(line.slope, line.intercept, min(flows), max(flows), line.r)
 
+    @property
+    def line(self) -> list[float]:
+        return [self.slope, self.intercept, self.flow_min_m3_min, self.flow_max_m3_min]
+
 
 @dataclass(frozen=True)
 class Calibration:
@@ -81,6 +88,7 @@ class Calibration:
     orifice: Orifice | None = None
     points: tuple[Point, ...] = ()
     compensated: Fit | None = None
+    beta: float | None = None  # of the venturi, for the compensated fit
 
     @classmethod
     def from_points(
@@ -130,6 +138,42 @@ class Calibration:
             flow.standard_flow(math.sqrt(gauge), slope, intercept) for gauge in ASSUMED_GAUGE_INH2O
         )
         return cls((date or datetime.date.today()).isoformat(), Fit(slope, intercept, low, high))
+
+    def with_compensation(self, rh_percent: float, beta: float) -> Self:
+        """Add the compensated fit. Every point must have its pressure at the venturi's inlet."""
+        kelvin, pascal = self.temperature_k, self.pressure_pa
+        inlets = [point.inlet_pa for point in self.points if point.inlet_pa]
+        if not (kelvin and pascal) or len(inlets) < len(self.points):
+            raise InputError(
+                "The compensated fit needs the inlet barometer's reading at every point. "
+                "Check that sensor, and calibrate again."
+            )
+        moisture = water.mole_fraction(rh_percent, kelvin, pascal)
+        density = flow.density_ratio(kelvin, pascal)
+        flows = [
+            self.orifice.flow_std_m3_min(point.orifice_pa, density, moisture)
+            if self.orifice and point.orifice_pa
+            else point.flow_std_m3_min
+            for point in self.points
+        ]
+        terms = [
+            compensation.compensated_term(point.reading, kelvin, inlet_pa, moisture, beta)
+            for point, inlet_pa in zip(self.points, inlets, strict=True)
+        ]
+        return dataclasses.replace(
+            self, rh_percent=rh_percent, beta=beta, compensated=Fit.of(flows, terms)
+        )
+
+    def brief(self) -> Json:
+        """What the board's meter needs, and what each run keeps of its calibration."""
+        return {
+            "id": self.id,
+            "date": self.date,
+            "method": self.method.line,
+            "compensated": self.compensated and self.compensated.line,
+            "beta": self.beta,
+            "pressure_pa": self.pressure_pa,
+        }
 
     @property
     def id(self) -> str:

@@ -1,0 +1,53 @@
+"""The files that go on a board: firmware, shared package, barometer driver and profile."""
+
+import functools
+import importlib.util
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+import mpy_cross
+
+import hivol_shared
+from hivol.errors import HivolError
+from hivol.files import Json
+from hivol.paths import FIRMWARE
+
+_FOR_THE_TYPE_CHECKER = "interfaces.py"
+
+
+def board_files(profile: Json, compiled: bool = True) -> dict[str, bytes]:
+    """Each file's content by its path on the board. MicroPython wants its two scripts as source."""
+    scripts = {f"/{name}": (FIRMWARE / name).read_bytes() for name in ("boot.py", "main.py")}
+    return scripts | _library(compiled) | {"/profile.json": json.dumps(profile).encode()}
+
+
+@functools.cache
+def _library(compiled: bool) -> dict[str, bytes]:
+    if compiled:
+        return {f"/lib/{name[:-3]}.mpy": _compile(path, name) for name, path in _sources().items()}
+    return {f"/lib/{name}": path.read_bytes() for name, path in _sources().items()}
+
+
+def _sources() -> dict[str, Path]:
+    driver = importlib.util.find_spec("adafruit_bmp3xx")
+    if driver is None or driver.origin is None:
+        raise HivolError("Adafruit's BMP3xx driver is missing. Install hivol again.")
+    sources = {"adafruit_bmp3xx.py": Path(driver.origin)}
+    for package in (FIRMWARE / "hivol_firmware", Path(hivol_shared.__file__).parent):
+        for path in sorted(package.rglob("*.py")):
+            if path.name != _FOR_THE_TYPE_CHECKER:
+                sources[path.relative_to(package.parent).as_posix()] = path
+    return sources
+
+
+def _compile(source: Path, name: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder) / "module.mpy"
+        arguments = ("-s", Path(name).name, "-o", str(target), str(source))
+        process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
+        _, complaint = process.communicate()
+        if process.returncode:
+            raise HivolError(f"mpy-cross cannot compile {name}. Install hivol again.\n{complaint}")
+        return target.read_bytes()

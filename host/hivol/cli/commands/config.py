@@ -1,0 +1,52 @@
+"""hivol config"""
+
+import click
+
+from hivol import settings
+from hivol.cli.board import port_option
+from hivol.cli.output import example, json_option, print_json, print_table
+from hivol.sampler import connect
+
+
+@click.group("config", epilog=example("hivol config set name=Roof utc_offset_h=-5"))
+def command() -> None:
+    """Show or change the board's settings."""
+
+
+@command.command(epilog=example("hivol config show"))
+@port_option
+@json_option
+def show(port: str | None, as_json: bool) -> None:
+    """List every setting, with its meaning."""
+    with connect(port) as sampler:
+        _print(sampler.settings(), as_json)
+
+
+@command.command("set", epilog=example("hivol config set name=Roof flow_std_m3_min=225L/min"))
+@click.argument("pairs", nargs=-1, required=True, metavar="KEY=VALUE...")
+@port_option
+@json_option
+def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
+    """Change settings: all of them, or none. A bare number is in the unit that ends the key."""
+    values: settings.Settings = {}
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not equals or key in values:
+            raise click.UsageError(f"{pair!r}: give each setting once, as KEY=VALUE.")
+        values[key] = settings.parse(key, text)
+    with connect(port) as sampler:
+        sampler.configure(**values)
+        current = sampler.settings()
+    _print(current if as_json else {key: current[key] for key in values}, as_json)
+
+
+def _print(values: settings.Settings, as_json: bool) -> None:
+    ordered = {key: values[key] for key in (*settings.MEANINGS, *values) if key in values}
+    if as_json:
+        print_json(ordered)
+        return
+    rows = [
+        (key, value if isinstance(value, str) else f"{value:g}", settings.MEANINGS.get(key, ""))
+        for key, value in ordered.items()
+    ]
+    print_table(("Setting", "Value", "Meaning"), rows, text_columns=(0, 1, 2))

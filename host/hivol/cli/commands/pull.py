@@ -1,0 +1,53 @@
+"""hivol pull"""
+
+import dataclasses
+from pathlib import Path
+
+import click
+
+from hivol.cli import output
+from hivol.cli.board import archive_option, port_option, progress_bar
+from hivol.cli.run_view import print_run, print_runs, standard
+from hivol.pull import Pulled
+from hivol.sampler import connect
+from hivol.status import Status
+
+_SHOWN_IN_FULL = 3
+
+
+@click.command("pull", epilog=output.example("hivol pull --archive site-a"))
+@archive_option
+@port_option
+@output.json_option
+def command(archive: Path, port: str | None, as_json: bool) -> None:
+    """Download what is new, and print the totals.
+
+    It is safe to repeat, to interrupt, and to use during a run. Each volume is recomputed from
+    its minute records; if that disagrees with the board's total, the exit status is 3.
+    """
+    with connect(port) as sampler, progress_bar("Pulling") as advance:
+        pulled = sampler.pull(archive, lambda fetched, expected: advance(fetched / expected))
+        status = sampler.status()
+    if as_json:
+        in_progress = status.run and dataclasses.asdict(status.run)
+        output.print_json(dataclasses.asdict(pulled) | {"in_progress": in_progress})
+    else:
+        _print(pulled, status, archive)
+    for problem in pulled.problems:
+        output.warn(problem)
+    if disputed := [run.run_id for run in pulled.runs if "volume_mismatch" in run.flags]:
+        output.warn(f"The records do not bear out the board's total of {', '.join(disputed)}.")
+        output.exit_outside_limits()
+
+
+def _print(pulled: Pulled, status: Status, archive: Path) -> None:
+    if len(pulled.runs) > _SHOWN_IN_FULL:
+        print_runs(pulled.runs)
+    else:
+        for run in pulled.runs:
+            print_run(run)
+            click.echo()
+    click.echo(f"{len(pulled.runs) or 'No'} new run(s); the archive is {archive}.")
+    if status.run:
+        so_far = f"{status.run.volume_std_m3:.3f} m³ {standard(status.reference_c)}"
+        click.echo(f"Run {status.run.run_id} is under way, with {so_far} so far.")

@@ -1,0 +1,74 @@
+"""hivol run"""
+
+import click
+
+from hivol import flags, times
+from hivol.cli import board
+from hivol.cli.output import example, json_option, note, print_json, warn
+from hivol.cli.run_view import standard
+from hivol.errors import HivolError
+from hivol.plans import Plan
+from hivol.sampler import connect
+
+
+@click.group("run", epilog=example("hivol run start --flow 225L/min --duration 24h"))
+def command() -> None:
+    """Sample now, or stop."""
+
+
+@command.command(epilog=example("hivol run start --flow 225L/min --duration 24h --sample PUF-17"))
+@board.flow_option
+@board.duration_option
+@board.volume_option
+@click.option("--sample", metavar="ID", help="The sample's id. By default that of the loaded one.")
+@board.port_option
+@json_option
+def start(
+    flow: float | None,
+    duration: float | None,
+    volume: float | None,
+    sample: str | None,
+    port: str | None,
+    as_json: bool,
+) -> None:
+    """Start a run. It ends on its duration or its volume, whichever comes first.
+
+    The board zeroes its Δp sensor, starts the blower, and carries on with the cable unplugged.
+    """
+    if duration is None and volume is None:
+        raise click.UsageError("A run needs an end. Give --duration, --volume or both.")
+    with connect(port) as sampler:
+        plan = Plan.lasting(board.flow_or_default(sampler, flow), duration, volume)
+        run_id = sampler.start_run(plan, sample)
+        note(f"Run {run_id} is zeroing the Δp sensor, which takes some 15 s.")
+        board.warn_of_room(sampler, plan)
+        status = sampler.wait_while("zeroing", "starting", every_s=0.25)
+    last = status.last_run
+    if last and last.run_id == run_id and last.end_reason not in ("completed", "volume_reached"):
+        raise HivolError(f"Run {run_id} is over. {flags.explain_end(last.end_reason)}")
+    if as_json:
+        print_json({"run_id": run_id, "expected_end": status.run and status.run.expected_end})
+    elif status.run:
+        until = times.readable(status.run.expected_end)
+        click.echo(f"Sampling at {plan.flow_std_m3_min:g} standard m³/min until {until}.")
+    else:
+        click.echo("The run is over already. `hivol pull` fetches it.")
+    for warning in status.warnings:
+        warn(warning)
+
+
+@command.command(epilog=example("hivol run stop"))
+@board.port_option
+@json_option
+def stop(port: str | None, as_json: bool) -> None:
+    """End the run under way. Everything that it has sampled is kept."""
+    with connect(port) as sampler:
+        run_id = sampler.stop_run()
+        last = sampler.status().last_run if run_id else None
+    if as_json:
+        print_json({"run_id": run_id, "volume_std_m3": last and last.volume_std_m3})
+    elif last:
+        volume = f"{last.volume_std_m3:.3f} m³ {standard(last.reference_c)}"
+        click.echo(f"Run {run_id} is stopped, with {volume}. `hivol pull` fetches it.")
+    else:
+        click.echo("No run is under way.")

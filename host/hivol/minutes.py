@@ -1,0 +1,102 @@
+"""A run's minute records: decoded, recomputed from their measurements, and written as CSV."""
+
+import csv
+import io
+from dataclasses import dataclass
+from typing import Self
+
+from hivol import times
+from hivol.files import Json
+from hivol_shared import records
+from hivol_shared.flow import ZERO_CELSIUS_K
+from hivol_shared.meter import Meter
+from hivol_shared.records import MINUTE_BYTES, Minute
+from hivol_shared.settings import reference_factor
+
+_ROUNDING = 0.001  # of a record's fields, and of the board's 32-bit floats
+_UNSTEADY = 0.03
+_FLAG_WORDS = {
+    records.STARTING: "starting",
+    records.TEMPERATURE_SUBSTITUTED: "temperature_substituted",
+    records.PRESSURE_SUBSTITUTED: "pressure_substituted",
+    records.HUMIDITY_SUBSTITUTED: "humidity_substituted",
+    records.OUTSIDE_CALIBRATION: "outside_calibration",
+    records.FLOW_OFF: "flow_off",
+    records.VALVE_AT_LIMIT: "valve_at_limit",
+}
+_COLUMNS = (
+    "time sampled_s flow_std_m3_min volume_std_m3 dp_pa temperature_c pressure_hpa rh_percent "
+    "filter_drop_pa valve_percent estimated_s flags"
+)
+
+
+@dataclass(frozen=True)
+class Minutes:
+    """Volumes here are in standard m³ at 25 °C, as the board keeps them."""
+
+    records: list[Minute]
+    damaged: int
+
+    @classmethod
+    def decode(cls, content: bytes) -> Self:
+        pieces = (content[at : at + MINUTE_BYTES] for at in range(0, len(content), MINUTE_BYTES))
+        decoded = [records.unpack_minute(piece) for piece in pieces]
+        return cls([minute for minute in decoded if minute], decoded.count(None))
+
+    @property
+    def recorded_m3(self) -> float:
+        """The sum of what the board totalled in each minute."""
+        return sum(int(minute.volume_ml) for minute in self.records) / 1e6
+
+    def recomputed_m3(self, meter: Meter) -> float:
+        """The volume from the measurements alone."""
+        return sum(
+            meter.flow_std_m3_min(
+                m.dp_pa, m.temperature_k, m.pressure_pa, m.rh_percent, m.filter_drop_pa
+            )
+            * int(m.sampled_ms)
+            / 60000
+            for m in self.records
+        )
+
+    def tolerance_m3(self, meter: Meter) -> float:
+        """How far the two may honestly differ.
+
+        A minute's mean Δp gives its mean flow exactly only along a straight line. The line bends
+        below the calibrated range, and the compensated term curves while the flow is changing.
+        """
+        tolerance, valve = 0.0, None
+        for minute in self.records:
+            slope, intercept = meter.line(minute.filter_drop_pa)[:2]
+            unsteady = valve is None or abs(minute.valve - valve) > 0.02
+            curved = minute.filter_drop_pa is not None and (unsteady or minute.flags)
+            tolerance += minute.volume_ml / 1e6 * (_UNSTEADY if curved else _ROUNDING)
+            tolerance += abs(intercept / slope) * minute.tapered_s / 60
+            valve = minute.valve
+        return tolerance
+
+    def to_csv(self, header: Json) -> bytes:
+        """Flows and volumes are at the run's own reference temperature."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(_COLUMNS.split())
+        writer.writerows(_row(minute, header) for minute in self.records)
+        return text.getvalue().encode()
+
+
+def _row(minute: Minute, header: Json) -> tuple[object, ...]:
+    volume_m3 = minute.volume_ml / 1e6 * reference_factor(header["settings"])
+    return (
+        times.iso(header["start"] + 60 * minute.number, header["settings"]["utc_offset_h"]),
+        minute.sampled_ms / 1000,
+        f"{volume_m3 * 60000 / minute.sampled_ms if minute.sampled_ms else 0:.5f}",
+        f"{volume_m3:.6f}",
+        minute.dp_pa,
+        f"{minute.temperature_k - ZERO_CELSIUS_K:.2f}",
+        minute.pressure_pa / 100,
+        minute.rh_percent,
+        minute.filter_drop_pa,
+        f"{minute.valve * 100:.1f}",
+        minute.estimated_s,
+        " ".join(word for bit, word in _FLAG_WORDS.items() if minute.flags & bit),
+    )

@@ -1,0 +1,89 @@
+"""The board's settings for people: what each means, and how a typed value is read."""
+
+import difflib
+import re
+
+from hivol import units
+from hivol.errors import InputError
+from hivol_shared import settings
+from hivol_shared.flow import ZERO_CELSIUS_K
+
+Value = str | float
+Settings = dict[str, Value]
+
+MEANINGS = {
+    "name": "What you call this sampler",
+    "utc_offset_h": "Local standard time, in hours ahead of UTC",
+    "flow_std_m3_min": "The flow of a run that names none",
+    "reference_c": "The temperature of a standard m³: 25, 20 or 0",
+    "correction": "The flow term that is held: method or compensated",
+    "on_flow_fault": "After 60 s more than 10 % off: stop or continue",
+    "temperature_offset_k": "Added to the air temperature",
+    "pressure_offset_pa": "Added to the barometer",
+    "brush_life_h": "Blower hours until new brushes are due",
+    "limit_time_percent": "Valid: sampled time this close to the plan",
+    "limit_flow_percent": "Valid: mean flow this close to the setpoint",
+    "limit_cv_percent": "Valid: the flow's CV at most this",
+    "limit_outages": "Valid: at most this many outages",
+    "limit_estimated_percent": "Valid: share of the time without Δp",
+    "limit_substituted_percent": "Valid: share without temperature or pressure",
+    "limit_outside_percent": "Valid: share outside the calibrated range",
+    "limit_calibration_days": "Valid: the calibration at most this old",
+}
+# For a setting that may be typed in other units: its kind of quantity, and its own unit.
+_UNITS = {
+    "flow_std_m3_min": ("flow", "m3/min"),
+    "pressure_offset_pa": ("dp", "Pa"),
+    "utc_offset_h": ("duration", "h"),
+    "brush_life_h": ("duration", "h"),
+    "limit_calibration_days": ("duration", "d"),
+}
+
+
+def check(name: str, value: Value) -> None:
+    _check_name(name)
+    try:
+        settings.check_setting(name, value)
+    except ValueError as error:
+        raise InputError(f"{error}. Correct the value; nothing was changed.") from error
+
+
+def check_text(what: str, text: str) -> None:
+    try:
+        settings.check_text(what, text)
+    except ValueError as error:
+        raise InputError(f"{error}, and {text[:60]!r} is not. Shorten or retype it.") from error
+
+
+def parse(name: str, text: str) -> Value:
+    """A value as typed. A bare number is in the unit that the setting's name ends with."""
+    _check_name(name)
+    if isinstance(settings.defaults()[name], str):
+        value: Value = text if name == "name" else text.strip().lower()
+    else:
+        try:
+            number = round(_number(name, text), 9)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error
+        value = int(number) if number.is_integer() else number
+    check(name, value)
+    return value
+
+
+def _check_name(name: str) -> None:
+    if name not in MEANINGS:
+        alike = [known for known in MEANINGS if name and known.startswith(name.lower())]
+        alike += difflib.get_close_matches(name.lower(), MEANINGS, 1)
+        hint = f"Did you mean {alike[0]}? " if alike else ""
+        raise InputError(f"There is no setting {name!r}. {hint}`hivol config show` lists them.")
+
+
+def _number(name: str, text: str) -> float:
+    if name == "utc_offset_h" and (match := re.fullmatch(r"([+-]?)(\d\d?):([0-5]\d)", text)):
+        return (int(match[2]) + int(match[3]) / 60) * (-1 if match[1] == "-" else 1)
+    if name == "reference_c":
+        return round(units.parse_quantity(text, "temperature", "C") - ZERO_CELSIUS_K, 2)
+    if name in _UNITS:
+        kind, unit = _UNITS[name]
+        return units.parse_quantity(text, kind, unit) / units.to_internal(1, kind, unit)
+    return units.parse_quantity(text, "percent" if name.endswith("percent") else "number")

@@ -1,0 +1,1 @@
+"""The simulated board, from the host's side. docs/simulator.md describes it."""

@@ -1,0 +1,199 @@
+"""A simulated board, and the hands that fit its filter and pull its plug.
+
+The host's own code reaches it through `port` alone, as it would a real one. Time stands still
+unless someone waits: on the port, or in `sleep`.
+"""
+
+import contextlib
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from hivol import bundle, files, profiles
+from hivol.calibration import Orifice
+from hivol.files import Json
+from hivol.link import Link
+from hivol.sampler import Sampler
+from hivol.sim.process import BoardProcess, find_micropython
+from hivol_shared.flow import PA_PER_INH2O
+
+ORIFICE = Orifice(9.8, -0.03, serial="simulated")
+DEFAULT_START = 1767312000  # 2026-01-02 00:00 UTC
+_US = 1_000_000
+_READ_TIMEOUT_S = 0.05
+
+
+@dataclass(frozen=True)
+class Air:
+    temperature_c: float = 20.0
+    pressure_hpa: float = 1013.25
+    rh_percent: float = 50.0
+
+    def row(self) -> list[float]:
+        return [float(self.temperature_c), float(self.pressure_hpa), float(self.rh_percent)]
+
+
+@dataclass(frozen=True)
+class Setup:
+    seed: int = 1
+    air: Air = Air()
+    unix_s: int | None = DEFAULT_START  # None: a clock that has never been set
+    profile: Json | None = None  # how the sampler is wired; by default as the ESP32-DevKitC
+    serial: str = "51a001"
+    state: Path | None = None  # a folder in which the flash outlasts the simulation
+    on_cpython: bool = False  # even if there is a MicroPython
+
+
+class SerialPort:
+    """The part of a pyserial port that the link uses."""
+
+    def __init__(self, board: "SimulatedBoard") -> None:
+        self._board = board
+        self.received = bytearray()
+
+    @property
+    def in_waiting(self) -> int:
+        return len(self.received)
+
+    def read(self, size: int) -> bytes:
+        if not self.received:
+            self._board.run(_READ_TIMEOUT_S, wake=True)
+        data = bytes(self.received[:size])
+        del self.received[:size]
+        return data
+
+    def write(self, data: bytes) -> int:
+        self._board.run(0, data)
+        return len(data)
+
+
+class SimulatedBoard:
+    """A context manager. It starts with the firmware installed and a clean filter on."""
+
+    def __init__(self, setup: Setup | None = None) -> None:
+        setup = setup or Setup()
+        micropython = None if setup.on_cpython else find_micropython()
+        self.profile = setup.profile or profiles.load_profile()
+        self.port = SerialPort(self)
+        self.clock_unix_s = setup.unix_s
+        self._start_unix_s = setup.unix_s or DEFAULT_START
+        self._now_us = 0
+        self._cleanup = contextlib.ExitStack()
+        installed = bundle.board_files(self.profile, compiled=bool(micropython))
+        storage = self._storage(setup.state, on_flash=bool(micropython))
+        self.process = BoardProcess(micropython)
+        self._cleanup.callback(self.process.close)
+        world = {key: getattr(setup, key) for key in ("seed", "unix_s", "serial")}
+        world |= {"air": setup.air.row(), "profile": self.profile, "files": _in_hex(installed)}
+        self.process.order("start", **world, **storage)
+        self.interpreter = self.process.order("interpreter")
+        self.fit_filter()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def connect(self) -> Sampler:
+        return Sampler(Link(self.port, "the simulated board", timer=self))
+
+    def monotonic(self) -> float:
+        return self._now_us / _US
+
+    def time(self) -> float:
+        return self._start_unix_s + self._now_us / _US
+
+    def sleep(self, seconds: float) -> None:
+        self.run(seconds)
+
+    def run(self, seconds: float, send: bytes = b"", wake: bool = False) -> None:
+        """Let time pass. With `wake`, only until the board has said something."""
+        until_us = self._now_us + round(seconds * _US)
+        answer = self.process.order("run", until_us=until_us, hex=send.hex(), wake=wake)
+        self._now_us, self.clock_unix_s = answer["now_us"], answer["unix_s"]
+        self.port.received += bytes.fromhex(answer["hex"])
+
+    def stage(
+        self, fault: str, in_s: float = 0, for_s: float | None = None, factor: float = 1
+    ) -> None:
+        """Have something go wrong. docs/simulator.md lists the faults."""
+        for_us = None if for_s is None else round(for_s * _US)
+        self.process.order(
+            "stage", name=fault, factor=factor, at_us=self._us_in(in_s), for_us=for_us
+        )
+        self.run(0)
+
+    def clear(self, fault: str) -> None:
+        self.process.order("clear", name=fault)
+
+    def calm(self) -> None:
+        """End every fault, and call off those to come."""
+        self.process.order("calm")
+
+    def set_weather(self, rows: Sequence[tuple[float, Air]], in_s: float = 0) -> None:
+        """Each row has its seconds from the start, which is `in_s` from now."""
+        plain = [[float(seconds), *air.row()] for seconds, air in rows]
+        self.process.order("weather", rows=plain, start_us=self._us_in(in_s))
+
+    def fit_filter(
+        self,
+        start_pa: float = 2000,
+        end_pa: float | None = None,
+        over_s: float = 1,
+        in_s: float = 0,
+    ) -> None:
+        """The pressure drops are at 0.225 m³/min. The filter begins to load `in_s` from now."""
+        drops = {"start_pa": start_pa, "end_pa": start_pa if end_pa is None else end_pa}
+        self.process.order(
+            "fit_filter", **drops, start_us=self._us_in(in_s), for_us=round(over_s * _US)
+        )
+
+    def fit_orifice(self) -> None:
+        self.process.order("fit_orifice")
+
+    def manometer_pa(self) -> float:
+        """The orifice's manometer, read to 0.01 inH₂O."""
+        step_pa = PA_PER_INH2O / 100
+        return round(float(self.look()["manometer_pa"]) / step_pa) * step_pa
+
+    def look(self) -> Json:
+        """The true flow, the valve, the relay and the like, as they are now."""
+        return self.process.order("look")
+
+    def zero_truth(self) -> None:
+        self.process.order("zero_truth")
+
+    def truth(self) -> Json:
+        """What the air really did since `zero_truth`, in standard m³ at 25 °C."""
+        return self.process.order("truth")
+
+    def read_file(self, path: str) -> bytes:
+        return bytes.fromhex(self.process.order("read_file", path=path)["hex"])
+
+    def write_files(self, contents: dict[str, bytes]) -> None:
+        """Change the flash behind the firmware's back. The board restarts."""
+        self.process.order("write_files", files=_in_hex(contents))
+
+    def _us_in(self, seconds: float) -> int:
+        return self._now_us + round(seconds * _US)
+
+    def _storage(self, state: Path | None, on_flash: bool) -> Json:
+        if on_flash:
+            image = state and state / "flash.bin"
+            if image and not image.exists():
+                files.write_bytes(image, b"")
+            return {"flash_file": image and str(image)}
+        folder = (
+            state / "files"
+            if state
+            else Path(self._cleanup.enter_context(tempfile.TemporaryDirectory()))
+        )
+        folder.mkdir(parents=True, exist_ok=True)
+        return {"flash_file": None, "folder": str(folder)}
+
+
+def _in_hex(contents: dict[str, bytes]) -> dict[str, str]:
+    return {path: content.hex() for path, content in contents.items()}

@@ -1,0 +1,134 @@
+"""A technician's whole job on a simulated board, at full speed: calibrate, sample and pull."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from hivol import bench, profiles
+from hivol.archive import Archive
+from hivol.calibration import Calibration
+from hivol.errors import LinkError
+from hivol.files import Json
+from hivol.sampler import Sampler
+from hivol.sim.board import ORIFICE, Setup, SimulatedBoard
+from hivol.sim.scenario import Scenario
+from hivol.summary import Summary
+from hivol_shared.settings import reference_factor
+
+_PREPARATION_S = 1800  # the board is switched on this long before the run
+_LEAD_S = 13  # from `run start` to the blower's start
+_SLICE_S = 600
+_AFTER_S = 20  # for the air to stop
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: Summary
+    truth: Json  # at the run's reference temperature
+    interpreter: str
+    interpreter_version: str
+    calibration: Calibration
+
+    @property
+    def error_percent(self) -> float | None:
+        true_m3: float = self.truth["volume_std_m3"]
+        return 100 * (self.run.volume_std_m3 / true_m3 - 1) if true_m3 else None
+
+    def to_json(self) -> Json:
+        names = ("truth", "error_percent", "interpreter", "interpreter_version")
+        return {"run": self.run.to_json()} | {name: getattr(self, name) for name in names}
+
+
+def run_scenario(
+    scenario: Scenario,
+    archive: Path,
+    calibration: Calibration | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+    sample_id: str = "simulated",
+) -> Outcome:
+    """Without a `calibration`, the sampler is first calibrated against the simulated orifice."""
+    with SimulatedBoard(setup_for(scenario)) as board:
+        sampler = board.connect()
+        sampler.configure(**scenario.settings)
+        flow = scenario.plan.flow_std_m3_min / reference_factor(sampler.settings())
+        calibration = calibration or calibrate(board, sampler, flow)
+        sampler.upload_calibration(calibration)
+        run_id = begin(board, sampler, scenario, sample_id)
+        _wait_for_the_end(board, sampler, scenario, progress)
+        truth = _at_reference(board.truth(), reference_factor(sampler.settings()))
+        sampler.pull(archive)
+        name, version = board.interpreter["name"], board.interpreter["version"]
+        return Outcome(Archive(archive).summary(run_id), truth, name, version, calibration)
+
+
+def setup_for(scenario: Scenario) -> Setup:
+    """Each scenario has a board of its own, so that their runs can share an archive."""
+    return Setup(
+        seed=scenario.seed,
+        air=scenario.calibration_air or scenario.weather[0][1],
+        unix_s=scenario.start_unix_s - _PREPARATION_S,
+        profile=profiles.load_profile(inlet=scenario.inlet),
+        serial=hashlib.sha256(repr(scenario).encode()).hexdigest()[:6],
+    )
+
+
+def calibrate(
+    board: SimulatedBoard, sampler: Sampler, flow_std_m3_min: float = 0.225
+) -> Calibration:
+    board.fit_orifice()
+    with bench.Bench(sampler) as session:
+        session.zero()
+        measured = bench.measure_points(session, ORIFICE, flow_std_m3_min, board.manometer_pa)
+    board.fit_filter()
+    return bench.fit_points(sampler, ORIFICE, measured)
+
+
+def begin(board: SimulatedBoard, sampler: Sampler, scenario: Scenario, sample_id: str = "") -> str:
+    """Move the sampler into the scenario's air, start its run, and stage its events."""
+    board.set_weather(scenario.weather[:1])
+    board.sleep(max(30.0, scenario.start_unix_s - _LEAD_S + 0.1 - board.time()))
+    run_id = sampler.start_run(scenario.plan, sample_id)
+    run = sampler.status().run
+    assert run
+    in_s = datetime.fromisoformat(run.start).timestamp() - board.time()
+    board.set_weather(scenario.weather, in_s)
+    board.fit_filter(scenario.filter_start_pa, scenario.filter_end_pa, scenario.plan.span_s, in_s)
+    for event in scenario.events:
+        board.stage(event.fault, in_s + event.at_s, event.for_s, event.factor)
+    board.zero_truth()
+    return run_id
+
+
+def _wait_for_the_end(
+    board: SimulatedBoard, sampler: Sampler, scenario: Scenario, progress: Callable[[float], None]
+) -> None:
+    """If the power has not come back when the run should be over, the technician restores it."""
+    start_s, span_s = board.monotonic(), scenario.plan.span_s
+    while not _is_over(board, sampler):
+        board.sleep(min(_SLICE_S, span_s))
+        progress(min(1.0, (board.monotonic() - start_s) / span_s))
+        cuts = [e.at_s + (e.for_s or 0) for e in scenario.events if e.fault == "power_cut"]
+        if board.monotonic() - start_s > _LEAD_S + max([span_s, *cuts]):
+            board.clear("power_cut")
+    board.sleep(_AFTER_S)
+    board.calm()
+
+
+def _is_over(board: SimulatedBoard, sampler: Sampler) -> bool:
+    seen = board.look()
+    if seen["blower"] or not seen["powered"]:
+        return False
+    try:
+        return sampler.status().run is None
+    except LinkError:
+        return False
+
+
+def _at_reference(truth: Json, factor: float) -> Json:
+    standard = ("volume_std_m3", "flow_mean_m3_min", "minute_min_m3_min", "minute_max_m3_min")
+    return {
+        key: truth[key] and truth[key] * factor if key in standard else truth[key]
+        for key in sorted(truth)
+    }

@@ -1,0 +1,128 @@
+"""A scenario file: the air, the filter, the run and what goes wrong. Unknown keys are refused."""
+
+import tomllib
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+from hivol import files, settings
+from hivol.errors import InputError
+from hivol.plans import Plan
+from hivol.settings import Settings
+from hivol.sim.board import DEFAULT_START, Air
+from hivol.sim.weather import AIR_RANGES, Weather, read_weather
+from hivol.tables import encodings
+from hivol.toml_section import Section
+from hivol_shared.plan import MAX_SPAN_S
+
+MAX_BYTES = 200_000
+SENSORS = ("dp", "barometer", "ambient", "inlet")
+_WITH_SENSOR = ("sensor_loss", "sensor_frozen", "sensor_absurd")
+_WITH_FACTOR = {
+    "blockage": (0.1, 1e6),
+    "mains": (0, 1.3),
+    "valve_slow": (1, 10),
+    "valve_backlash": (0, 10),
+}
+_PLAIN = ("power_cut", "reset", "bus_stuck", "valve_stuck", "blower_failure", "clock_lost")
+_MOMENTARY = ("reset", "clock_lost")
+
+
+@dataclass(frozen=True)
+class Event:
+    fault: str  # as the simulated board names it, such as sensor_loss:dp
+    at_s: float
+    for_s: float | None = None
+    factor: float = 1
+
+
+@dataclass(frozen=True)
+class Scenario:
+    plan: Plan
+    weather: Weather = ((0, Air()),)
+    calibration_air: Air | None = None  # by default, the air at the run's start
+    filter_start_pa: float = 2000
+    filter_end_pa: float = 2000
+    seed: int = 1
+    start_unix_s: int = DEFAULT_START
+    inlet: bool = False
+    settings: Settings = field(default_factory=dict)
+    events: tuple[Event, ...] = ()
+
+
+def load_scenario(path: Path) -> Scenario:
+    text, _ = encodings.decode(files.read_bytes(path, MAX_BYTES), str(path))
+    try:
+        document = tomllib.loads("\n".join(text.splitlines()))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from error
+    with Section(document, str(path)) as top:
+        return _scenario(top, path)
+
+
+def _scenario(top: Section, path: Path) -> Scenario:
+    correction = top.choice("correction", ("method", "compensated"), "method")
+    events = tuple(_event(section) for section in top.sections("event"))
+    with top.section("run") as run, top.section("filter") as load:
+        start_kpa = load.number("start_kpa", 0, 100, 2)
+        return Scenario(
+            plan=_plan(run),
+            weather=_weather(top.section("air"), path),
+            calibration_air=_air(top.section("calibration")) if "calibration" in top else None,
+            filter_start_pa=1000 * start_kpa,
+            filter_end_pa=1000 * load.number("end_kpa", 0, 100, start_kpa),
+            seed=top.integer("seed", 0, 10**9, 1),
+            start_unix_s=_start(run),
+            inlet=top.flag("inlet")
+            or correction == "compensated"
+            or any(event.fault.endswith(":inlet") for event in events),
+            settings=_settings(top.section("settings")) | {"correction": correction},
+            events=events,
+        )
+
+
+def _plan(run: Section) -> Plan:
+    flow = run.number("flow_m3_min", 0.05, 0.3, 0.225)
+    volume = run.number("volume_m3", 0.01, 1e4) if "volume_m3" in run else None
+    if volume and "hours" not in run:
+        return Plan.lasting(flow, None, volume)
+    return Plan.lasting(flow, 3600 * run.number("hours", 0.001, MAX_SPAN_S // 3600), volume)
+
+
+def _start(run: Section) -> int:
+    start = run.take("start", datetime.fromtimestamp(DEFAULT_START, UTC))
+    if not (isinstance(start, datetime) and start.tzinfo and 2021 <= start.year <= 2098):
+        raise run.error(
+            "start", "a time from 2021 to 2098 with its offset, such as 2026-01-02T00:00:00Z"
+        )
+    return round(start.timestamp())
+
+
+def _weather(air: Section, path: Path) -> Weather:
+    if "weather" not in air:
+        return ((0, _air(air)),)
+    with air:
+        return read_weather(path.parent / air.text("weather"))
+
+
+def _air(section: Section) -> Air:
+    with section:
+        return Air(
+            *(section.number(key, *AIR_RANGES[key], getattr(Air, key)) for key in AIR_RANGES)
+        )
+
+
+def _settings(section: Section) -> Settings:
+    return {key: settings.parse(key, str(section.take(key))) for key in section.keys_left()}
+
+
+def _event(section: Section) -> Event:
+    with section:
+        kind = section.choice("kind", (*_PLAIN, *_WITH_SENSOR, *_WITH_FACTOR))
+        for_s = section.number("for_s", 0.001, 1e7) if "for_s" in section else None
+        return Event(
+            f"{kind}:{section.choice('sensor', SENSORS)}" if kind in _WITH_SENSOR else kind,
+            section.number("at_s", 0, MAX_SPAN_S),
+            None if kind in _MOMENTARY else for_s,
+            section.number("factor", *_WITH_FACTOR[kind]) if kind in _WITH_FACTOR else 1,
+        )

@@ -1,0 +1,101 @@
+"""A run's summary: what a laboratory needs to know of it."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Self
+
+from hivol.files import Json
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class CalibrationBrief:
+    """The line that a board uses. The whole record has the same id."""
+
+    id: str
+    date: str
+    slope: float
+    intercept: float
+    flow_min_m3_min: float
+    flow_max_m3_min: float
+    compensated: bool  # whether it also has the compensated fit
+
+    @classmethod
+    def from_stored(cls, brief: Json) -> Self:
+        slope, intercept, low, high = brief["method"]
+        return cls(
+            brief["id"], brief["date"], slope, intercept, low, high, bool(brief["compensated"])
+        )
+
+
+@dataclass(frozen=True)
+class Outage:
+    start: str
+    seconds: int | None  # of planned sampling; None if the clock was lost
+
+
+@dataclass(frozen=True)
+class Fault:
+    flag: str
+    time: str  # when it was first raised
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Standard flows and volumes are at `reference_c` and 101.325 kPa. Times are ISO 8601."""
+
+    run_id: str
+    sample_id: str
+    sampler: str  # the board's serial number
+    sampler_name: str
+    start: str
+    end: str
+    end_reason: str
+    valid: bool
+    invalid_reasons: list[str]
+    flags: list[str]
+    volume_std_m3: float  # the board's total, by the flow term `correction`
+    volume_actual_m3: float
+    volume_recomputed_m3: float | None
+    volume_method_m3: float | None
+    volume_compensated_m3: float | None
+    correction: str
+    reference_c: float
+    sampled_s: float
+    planned_s: float
+    flow_setpoint_m3_min: float
+    flow_mean_m3_min: float
+    flow_cv_percent: float | None  # of the minute means, without those of a blower start
+    temperature_min_c: float | None
+    temperature_mean_c: float | None
+    temperature_max_c: float | None
+    pressure_min_hpa: float | None
+    pressure_mean_hpa: float | None
+    pressure_max_hpa: float | None
+    calibration: CalibrationBrief | None
+    dp_zeros_pa: list[float | None]  # one for each window
+    outages: list[Outage]  # the first twenty
+    outage_count: int
+    outage_s: int
+    faults: list[Fault]
+    estimated_s: float
+    substituted_s: float
+    outside_s: float
+    damaged_records: int
+    limits: dict[str, float]
+    schedule: str | None
+    missed_reason: str | None
+    firmware: str
+
+    def to_json(self) -> Json:
+        return dataclasses.asdict(self)
+
+    @classmethod
+    def from_json(cls, document: Json) -> Self:
+        fields = {name: document[name] for name in cls.__dataclass_fields__}
+        calibration = fields["calibration"]
+        fields["calibration"] = calibration and CalibrationBrief(**calibration)
+        fields["outages"] = [Outage(**outage) for outage in fields["outages"]]
+        fields["faults"] = [Fault(**fault) for fault in fields["faults"]]
+        return cls(**fields)

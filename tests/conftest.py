@@ -1,0 +1,35 @@
+import pytest
+from hypothesis import settings
+
+from hivol.sim.board import SimulatedBoard
+from hivol.sim.process import find_micropython
+from support.rig import Rig
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_real_board(monkeypatch):
+    """No test may reach a board that happens to be plugged in, or the user's own archive."""
+    monkeypatch.delenv("HIVOL_PORT", raising=False)
+    monkeypatch.delenv("HIVOL_ARCHIVE", raising=False)
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+
+
+@pytest.fixture
+def micropython():
+    """For tests of littlefs, the heap or the prompt, which CPython cannot stand in for."""
+    return find_micropython() or pytest.skip("there is no MicroPython on this machine")
+
+
+@pytest.fixture
+def board():
+    with SimulatedBoard() as board:
+        yield board
+
+
+@pytest.fixture
+def rig(board, tmp_path):
+    """A simulated board with the TE-1000's line on it, and an empty archive."""
+    return Rig(board, tmp_path / "archive")
