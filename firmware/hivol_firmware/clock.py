@@ -1,13 +1,15 @@
 """The time of day. The tick counter carries it, and the DS3231 keeps it honest."""
 
+from micropython import const
+
 from hivol_firmware.drivers import ChipError
 from hivol_firmware.drivers.ds3231 import DS3231
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.wiring import Board
 
-_SYNC_MS = 60000
+_SYNC_MS = const(60000)
 
 
 class Clock:

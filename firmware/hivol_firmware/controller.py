@@ -7,18 +7,17 @@ is the valve's position, which stops at its ends, so there is nothing to wind up
 
 from math import log
 
-_SHARE = 0.8  # of the error that one movement takes out
-_URGENT = 0.022  # an error that noise cannot explain: in one reading, or in the mean of n over √n
-_TRIM_READINGS = 7
-_TOO_SMALL = 0.0005
-_LARGEST_MOVE = 0.15
-_BACKLASH = 0.002  # taken up on each reversal
-_SPIN_UP_MS = 5000
+from micropython import const
 
-
-def starting_position(flow_std_m3_min: float, density: float) -> float:
-    """A little short of the flow even through a clean filter, so that a start never overshoots."""
-    return max(0.2, min(0.7, 0.56 + log(flow_std_m3_min / 0.225 / density) / 3.2))
+_SHARE = const(0.8)  # of the error that one movement takes out
+_URGENT = const(
+    0.022
+)  # an error that noise cannot explain: in one reading, or in the mean of n over √n
+_TRIM_READINGS = const(7)
+_TOO_SMALL = const(0.0005)
+_LARGEST_MOVE = const(0.15)
+_BACKLASH = const(0.002)  # taken up on each reversal
+_SPIN_UP_MS = const(5000)
 
 
 def _sensitivity(position: float) -> float:

@@ -2,9 +2,11 @@
 
 import os
 
+from micropython import const
+
 from hivol_shared import records
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import BinaryIO

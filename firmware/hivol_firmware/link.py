@@ -2,17 +2,21 @@
 
 import json
 
+from micropython import const
+
 from hivol_firmware.refusal import Refusal
 from hivol_shared import frames, records
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from hivol_firmware.interfaces import Ticks
     from hivol_firmware.wiring import Console
 
-_RETURN, _NEWLINE, _CTRL_C = 13, 10, 3
+_RETURN = const(13)
+_NEWLINE = const(10)
+_CTRL_C = const(3)
 
 
 class LinkServer:

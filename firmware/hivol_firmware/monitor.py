@@ -1,10 +1,14 @@
 """Watches the flow apart from the controller, and finds out why it cannot be held."""
 
-_FLAG_ERROR, _FLAG_AFTER_MS = 0.05, 300000
-_STOP_ERROR, _STOP_AFTER_MS = 0.10, 60000
-_PROBE_MS = 15000
-_PROBE_POSITION = 0.2
-_BLOCKED_PA = 12000  # across the filter, were it to pass the setpoint
+from micropython import const
+
+_FLAG_ERROR = const(0.05)
+_FLAG_AFTER_MS = const(300000)
+_STOP_ERROR = const(0.10)
+_STOP_AFTER_MS = const(60000)
+_PROBE_MS = const(15000)
+_PROBE_POSITION = const(0.2)
+_BLOCKED_PA = const(12000)  # across the filter, were it to pass the setpoint
 
 
 class Monitor:

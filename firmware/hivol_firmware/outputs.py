@@ -1,10 +1,12 @@
 """The blower's relay, the valve and the LED."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Pwm, Switch
 
-_COAST_MS = 15000  # from switching off until the air is still enough for a zero
+_COAST_MS = const(15000)  # from switching off until the air is still enough for a zero
 
 
 class Outputs:

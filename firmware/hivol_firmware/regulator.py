@@ -1,19 +1,21 @@
 """One stretch of sampling, from the blower's start: measure the flow, hold it, watch it."""
 
+from micropython import const
+
 from hivol_firmware.controller import Controller
 from hivol_firmware.monitor import Monitor
 from hivol_shared import records
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from hivol_firmware.logbook import Logbook
     from hivol_firmware.sensors import Air
+    from hivol_firmware.tally import Tally
     from hivol_firmware.wiring import Board
     from hivol_shared.meter import Meter
 
-_STARTING_MS = 30000
-_AT_LIMIT_MS = 30000
-_MAX_DROP_SHARE = 0.6  # of the barometer's reading: no blower pulls more
+_STARTING_MS = const(30000)
+_AT_LIMIT_MS = const(30000)
+_MAX_DROP_SHARE = const(0.6)  # of the barometer's reading: no blower pulls more
 
 
 class Regulator:
@@ -36,12 +38,12 @@ class Regulator:
         self.flow_std_m3_min = 0.0
         self.flags = 0
 
-    def measure(self, dt_ms: int, logbook: "Logbook") -> None:
+    def measure(self, dt_ms: int, minute: "Tally") -> None:
         """Take the air's latest reading to stand for the `dt_ms` before it."""
         air = self._air
         self._age_ms += dt_ms
         if air.inlet:
-            self._measure_drop(logbook)
+            self._measure_drop(minute)
         if air.dp_pa is None:
             dp_pa = self._usual_dp_pa
         else:
@@ -59,7 +61,7 @@ class Regulator:
             self.flags |= records.FLOW_OFF
         if self._at_limit_ms >= _AT_LIMIT_MS:
             self.flags |= records.VALVE_AT_LIMIT
-        logbook.minute.add(dt_ms, flow, dp_pa, self.drop_pa, self.flags)
+        minute.add(dt_ms, flow, dp_pa, self.drop_pa, self.flags)
 
     def drive(self, dt_ms: int) -> None:
         """Without a fresh Δp the valve stays where it is."""
@@ -73,11 +75,11 @@ class Regulator:
         self._outputs.move_valve(position)
         self._at_limit_ms = 0 if 0 < position < 1 else self._at_limit_ms + dt_ms
 
-    def _measure_drop(self, logbook: "Logbook") -> None:
+    def _measure_drop(self, minute: "Tally") -> None:
         """A minute has a filter drop throughout or not at all, so that it can be recomputed."""
         air = self._air
         drop_pa = None
         if air.drop_pa is not None and self._zero_drop_pa is not None:
             drop_pa = min(air.drop_pa - self._zero_drop_pa, _MAX_DROP_SHARE * air.pressure_pa)
-        if logbook.minute.is_empty or (drop_pa is not None and self.drop_pa is not None):
+        if minute.is_empty or (drop_pa is not None and self.drop_pa is not None):
             self.drop_pa = drop_pa

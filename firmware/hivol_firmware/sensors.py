@@ -2,20 +2,24 @@
 
 import errno
 
+from micropython import const
+
 from hivol_firmware.drivers import ChipError
 from hivol_firmware.drivers.abp2 import ABP2
 from hivol_firmware.drivers.bmp3xx import BMP3xx
 from hivol_firmware.drivers.sht4x import SHT4x
 from hivol_shared import flow, records
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Driver
     from hivol_firmware.wiring import Board
 
-_WEATHER_STEPS = 10  # between two readings of the barometer, or of the outside air
-_INLET_STEPS = 5
-_FROZEN_AFTER = 5  # repeats of a reading to the last digit, which a live sensor's noise rules out
+_WEATHER_STEPS = const(10)  # between two readings of the barometer, or of the outside air
+_INLET_STEPS = const(5)
+_FROZEN_AFTER = const(
+    5
+)  # repeats of a reading to the last digit, which a live sensor's noise rules out
 _NO_AMBIENT = records.TEMPERATURE_SUBSTITUTED | records.HUMIDITY_SUBSTITUTED
 
 
@@ -77,7 +81,7 @@ class Air:
         self._outputs = board.outputs
         self._settings = settings
         self._step = 0
-        self._enclosure_k = 0.0  # how much warmer the barometer is than the outside air
+        self.enclosure_k = 0.0  # how much warmer the barometer is than the outside air
         self.floor_pa = 0.003 * range_pa  # less than this is the zero's drift, not a flow
         self.dp_pa: float | None = None
         self.drop_pa: float | None = None
@@ -100,22 +104,14 @@ class Air:
             self._read_inlet(self.inlet)
 
     def read_dp(self) -> float | None:
-        dp = self.dp
-        reading = dp.read(may_repeat=not self._outputs.blower_on)
-        if dp.fault == "absurd" and dp.last and dp.last[0] > 0 and self._outputs.valve > 0.7:
-            reading = dp.last  # real enough: a blockage has cleared with the valve wide open
+        """A Δp beyond the range is real if a blockage has cleared with the valve wide open."""
+        dp, outputs = self.dp, self._outputs
+        saturated = outputs.valve > 0.65 and dp.fault == "absurd"
+        reading = dp.read(may_repeat=saturated or not outputs.blower_on)
+        if dp.fault == "absurd" and dp.last and dp.last[0] > 0 and outputs.valve > 0.65:
+            reading = dp.last
         self.dp_pa = reading[0] if reading else None
         return self.dp_pa
-
-    def remember(self) -> list:
-        """What `recall` needs after a restart, should a sensor be lost by then."""
-        return [self.temperature_k, self.pressure_pa, self.rh_percent, self._enclosure_k]
-
-    def recall(self, memory: list) -> None:
-        if self.substituted & records.PRESSURE_SUBSTITUTED:
-            self.pressure_pa = memory[1]
-        if self.substituted & records.TEMPERATURE_SUBSTITUTED:
-            self.temperature_k, _, self.rh_percent, self._enclosure_k = memory
 
     def _read_barometer(self) -> None:
         reading = self.barometer.read()
@@ -133,11 +129,11 @@ class Air:
             self.rh_percent = reading[1]
             self.substituted &= ~_NO_AMBIENT
             if inside:
-                self._enclosure_k = inside[1] - self.temperature_k
+                self.enclosure_k = inside[1] - self.temperature_k
             return
         self.substituted |= _NO_AMBIENT
-        if inside and 213 <= inside[1] - self._enclosure_k <= 343:
-            self.temperature_k = inside[1] - self._enclosure_k
+        if inside and 213 <= inside[1] - self.enclosure_k <= 343:
+            self.temperature_k = inside[1] - self.enclosure_k
 
     def _read_inlet(self, inlet: Channel) -> None:
         reading = inlet.read()

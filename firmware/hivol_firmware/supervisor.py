@@ -3,14 +3,22 @@
 import io
 import sys
 
+from micropython import const
+
 from hivol_firmware import flash
 from hivol_firmware.wiring import Board, load_profile
 
-_WATCHDOG_MS = 10000
-_BOOT_MS = 30000
-_REST_MS = 60000  # at the prompt after repeated crashes, where an install can reach the board
-_MAINTENANCE_MS = 900000  # at the prompt on request; then the watchdog restarts the firmware
-_CRASH = "/crash"
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from hivol_firmware.app import App
+
+_WATCHDOG_MS = const(10000)
+_BOOT_MS = const(30000)
+_REST_MS = const(
+    60000
+)  # at the prompt after repeated crashes, where an install can reach the board
+_MAINTENANCE_MS = const(900000)  # at the prompt on request; then the watchdog restarts the firmware
+_CRASH = const("/crash")
 
 
 def supervise() -> None:
@@ -19,12 +27,7 @@ def supervise() -> None:
     may_restart = False
     try:
         try:
-            from hivol_firmware.app import MOST_CRASHES, App
-
-            app = App(board)
-            app.start(flash.read(_CRASH).decode() or None)
-            flash.remove(_CRASH)
-            may_restart = app.store.state["crashes"] < MOST_CRASHES
+            app, may_restart = _start(board)
             board.arm_watchdog(_WATCHDOG_MS)
             app.loop()
         finally:
@@ -36,6 +39,17 @@ def supervise() -> None:
             board.reset()
     else:
         board.arm_watchdog(_MAINTENANCE_MS)
+
+
+def _start(board: Board) -> "tuple[App, bool]":
+    """Imported only now, so that the watchdog and the crash log cover that too."""
+    from hivol_firmware.app import App
+    from hivol_firmware.occasional.startup import start
+
+    app = App(board)
+    may_restart = start(app, flash.read(_CRASH).decode() or None)
+    flash.remove(_CRASH)
+    return app, may_restart
 
 
 def _describe(error: Exception) -> str:

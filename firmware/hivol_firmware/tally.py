@@ -2,15 +2,17 @@
 
 from math import sqrt
 
+from micropython import const
+
 from hivol_shared import records
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.outputs import Outputs
     from hivol_firmware.sensors import Air
     from hivol_shared.meter import Meter
 
-_RANGE_SLACK = 0.01  # a setpoint at the very end of the calibrated range is still inside it
+_RANGE_SLACK = const(0.01)  # a setpoint at the very end of the calibrated range is still inside it
 
 
 class Tally:

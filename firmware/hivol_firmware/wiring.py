@@ -7,10 +7,11 @@ import time
 from binascii import hexlify
 
 import machine
+from micropython import const
 
 from hivol_firmware.outputs import Outputs
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Bus, Ticks
 

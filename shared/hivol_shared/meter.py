@@ -43,3 +43,8 @@ class Meter:
             line = self._method
             term = gauge_term(dp_pa, density_ratio(temperature_k, pressure_pa))
         return tapered_flow(term, line[0], line[1], line[2])
+
+
+def meter_for(header: dict) -> Meter:
+    """The one that a run was controlled to."""
+    return Meter(header["calibration"], header["settings"]["correction"] == "compensated")

@@ -41,14 +41,3 @@ def check_line(line: list) -> None:
 
 def is_setpoint_allowed(flow_std_m3_min: float, line: list) -> bool:
     return line[2] * (1 - SETPOINT_MARGIN) <= flow_std_m3_min <= line[3] * (1 + SETPOINT_MARGIN)
-
-
-def planned_ms(windows: list, from_ms: int, to_ms: int) -> int:
-    """How much of the time between two moments lies inside the windows.
-
-    >>> planned_ms([[0, 60], [120, 180]], 30000, 150000)
-    60000
-    """
-    return sum(
-        max(0, min(to_ms, end * 1000) - max(from_ms, begin * 1000)) for begin, end in windows
-    )

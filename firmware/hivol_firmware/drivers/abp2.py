@@ -4,11 +4,11 @@ from micropython import const
 
 from hivol_firmware.drivers import ChipError
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Bus, Ticks
 
-_MEASURE = b"\xaa\x00\x00"
+_MEASURE = const(b"\xaa\x00\x00")
 _READY = const(0x40)
 _BUSY = const(0x60)
 _MIDDLE = const(0x800000)

@@ -9,7 +9,7 @@ from micropython import const
 
 from hivol_firmware.drivers import ChipError, crc8
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Bus, Ticks
 
@@ -21,7 +21,7 @@ _TRIM = const(0x31)
 _COMMAND = const(0x7E)
 _CONVERSION_MS = const(11)  # at fourfold oversampling
 _MAX_POLLS = const(8)  # 2 ms apart: twice the nominal time in all
-_NO_CONVERSION = b"\x00\x00\x80"  # decodes to a believable 801 hPa
+_NO_CONVERSION = const(b"\x00\x00\x80")  # decodes to a believable 801 hPa
 
 
 class BMP3xx(BMP3XX):  # type: ignore[misc]

@@ -5,14 +5,14 @@ from micropython import const
 from hivol_firmware.drivers import ChipError
 from hivol_shared.calendar import DAY_S, date_from_days, days_from_date
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Bus
 
 _TIME = const(0x00)
 _CONTROL = const(0x0E)
 _STATUS = const(0x0F)
-_RUN_ON_BATTERY = b"\x1c"
+_RUN_ON_BATTERY = const(b"\x1c")
 _OSCILLATOR_STOPPED = const(0x80)
 
 

@@ -4,11 +4,11 @@ from micropython import const
 
 from hivol_firmware.drivers import ChipError, crc8
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Bus, Ticks
 
-_MEASURE_PRECISELY = b"\xfd"
+_MEASURE_PRECISELY = const(b"\xfd")
 _POLYNOMIAL = const(0x31)
 
 

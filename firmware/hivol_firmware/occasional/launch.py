@@ -1,16 +1,25 @@
 """Turns a plan into a run's header, if the board is fit to sample it."""
 
-from hivol_firmware import logbook
+from micropython import const
+
+from hivol_firmware import flash, logbook
+from hivol_firmware.occasional import recovery, room
 from hivol_firmware.refusal import Refusal
 from hivol_shared import __version__, records
+from hivol_shared.flow import STANDARD_PRESSURE_PA
 from hivol_shared.plan import is_setpoint_allowed
 from hivol_shared.settings import reference_factor
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.app import App
 
-_BLOCKS_FOR_A_SUMMARY = 8
+
+def check_free(app: "App") -> None:
+    if app.run:
+        raise Refusal("sampling")
+    if app.bench:
+        raise Refusal("on_bench")
 
 
 def check_calibrated(app: "App", plan: dict) -> None:
@@ -50,24 +59,22 @@ def make_header(app: "App", plan: dict, start_s: int, sample_id: str) -> dict:
 
 def launch(app: "App", plan: dict, start_s: int, sample_id: str, **changes: object) -> None:
     """Begin a run and use up the loaded sample, in one write together with `changes`."""
-    if app.run:
-        raise Refusal("sampling")
-    if app.bench:
-        raise Refusal("on_bench")
+    check_free(app)
     check_calibrated(app, plan)
-    if not app.store.make_room(_BLOCKS_FOR_A_SUMMARY):
+    if not room.make(app.store, room.FOR_A_RECORD):
         raise Refusal("storage_full")
     header = make_header(app, plan, start_s, sample_id)
     header.update(restarts=[0, 0], air=_best_air(app))
-    logbook.clear()
+    flash.remove(logbook.TOTALS)  # those of the last run, whose summary has them
+    flash.remove(logbook.CHECKPOINT)
     app.store.update(run=header, runs=header["number"], sample=None, **changes)
     app.store.log("run_started", run_id=header["run_id"])
-    app.take_up_run()
+    app.run = recovery.open_run(app)
 
 
 def _best_air(app: "App") -> list:
-    """With a barometer that is lost already, the calibration's pressure is the best there is."""
-    memory = app.air.remember()
-    if app.air.substituted & records.PRESSURE_SUBSTITUTED:
-        memory[1] = app.store.state["calibration"]["pressure_pa"] or memory[1]
-    return memory
+    """If the barometer has never answered, the calibration's pressure is the best there is."""
+    air, pressure_pa = app.air, app.air.pressure_pa
+    if pressure_pa == STANDARD_PRESSURE_PA:
+        pressure_pa = app.store.state["calibration"]["pressure_pa"] or pressure_pa
+    return [air.temperature_k, pressure_pa, air.rh_percent, air.enclosure_k]

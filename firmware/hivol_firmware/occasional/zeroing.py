@@ -1,11 +1,13 @@
 """Finds what the sensors read when no air moves."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.sensors import Air
 
-STEPS = 10  # long enough for the valve to reach its starting position
-_READINGS_PER_STEP = 8
+_STEPS = const(10)  # long enough for the valve to reach its starting position
+_READINGS_PER_STEP = const(8)
 
 
 class Zeroing:
@@ -27,7 +29,7 @@ class Zeroing:
 
     def result(self) -> list | None:
         """The zeros of Δp and of the filter drop, once there are readings enough."""
-        if self._steps < STEPS:
+        if self._steps < _STEPS:
             return None
         drop_pa = round(self._drop_pa / self._drops, 1) if self._drops else None
         return [round(self._dp_pa / self._steps, 1), drop_pa]

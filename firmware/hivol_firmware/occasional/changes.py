@@ -1,20 +1,25 @@
 """Requests that change the board. Each checks all that it is given before it changes anything."""
 
+from micropython import const
+
 from hivol_firmware import flash
-from hivol_firmware.launch import check_calibrated, launch
+from hivol_firmware.occasional import room
+from hivol_firmware.occasional.launch import check_calibrated, launch
+from hivol_firmware.occasional.scheduler import in_order
 from hivol_firmware.refusal import Refusal
-from hivol_firmware.run import LEAD_S
+from hivol_firmware.timeline import LEAD_S
 from hivol_shared import plan as plans
 from hivol_shared import records
 from hivol_shared.settings import check_number, check_setting, check_text, is_locked_during_run
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from hivol_firmware.app import App
 
-_YEAR_2020, _YEAR_2100 = 1577836800, 4102444800
+_YEAR_2020 = const(1577836800)
+_YEAR_2100 = const(4102444800)
 
 
 def handle_change(app: "App", name: str, arguments: dict) -> dict | None:
@@ -43,7 +48,9 @@ def set_settings(app: "App", values: dict) -> dict:
         _check_no_run(app)
     if changes:
         before = {name: app.store.settings[name] for name in changes}
-        app.store.change_settings(changes)
+        changed = dict(app.store.settings, format=records.FORMAT, **changes)
+        flash.write_document("/data/settings", records.to_json(changed))
+        app.store.settings.update(changes)
         app.store.log("settings", before=before, after=changes)
     return app.store.settings
 
@@ -53,13 +60,15 @@ def set_clock(app: "App", unix_s: int) -> None:
     before_s, run = app.clock.unix_s(), app.run
     if run:
         run.checkpoint(None)  # a cut in between must not take the clock's step for an outage
-    app.set_clock(int(unix_s))
+    app.clock.set(int(unix_s))
+    app.clock.advance(-app.since_step_ms())  # back to the last step, where its time stands
     if run:
         run.checkpoint(app.clock.unix_ms)
     if before_s is None or abs(unix_s - before_s) > 2:
         app.store.log("clock", before=before_s)
         if run:
             run.flag("clock_set")
+            app.store.update()
 
 
 def put_calibration(app: "App", brief: dict, record: str) -> None:
@@ -76,7 +85,7 @@ def put_calibration(app: "App", brief: dict, record: str) -> None:
         check_number("beta", brief["beta"], 0.05, 0.8)
     if "\n" in record:
         raise ValueError("the record must be one line")
-    if not store.make_room(8):
+    if not room.make(store, room.FOR_A_RECORD):
         raise Refusal("storage_full")
     number = store.state["calibrations"] + 1
     flash.write_document(f"/data/calibrations/{number}", record.encode())
@@ -101,8 +110,12 @@ def start_run(app: "App", plan: dict, sample_id: str | None, token: str) -> dict
 
 
 def stop_run(app: "App", number: int) -> None:
-    if app.run and app.run.header["number"] == number:
-        app.stop_run()
+    run = app.run
+    if run and run.header["number"] == number:
+        run.timeline.elapsed_ms += app.since_step_ms()
+        if run.regulator:
+            run.regulator.measure(app.since_step_ms(), run.logbook.minute)
+        run.finish("stopped")
 
 
 def load_sample(app: "App", sample_id: str | None) -> None:
@@ -130,7 +143,7 @@ def add_schedule(app: "App", schedule: dict, sample_id: str | None = None) -> No
         check_text("the sample id", sample_id)
         _check_no_run(app)
         sample = sample_id
-    app.store.update(schedules=schedules + [schedule], sample=sample)
+    app.store.update(schedules=in_order(schedules + [schedule]), sample=sample)
     app.store.log("schedule_added", id=schedule["id"], sample_id=sample_id)
 
 
@@ -153,7 +166,7 @@ def reset_brushes(app: "App") -> None:
 def add_check(app: "App", check: dict) -> None:
     """Keep the record of a flow or leak check. The host tells a repeat by its "id"."""
     check_text("the id", check["id"])
-    if not app.store.make_room(8):
+    if not room.make(app.store, room.FOR_A_RECORD):
         raise Refusal("storage_full")
     app.store.add_to_journal("checks", dict(check, format=records.FORMAT))
 
@@ -167,11 +180,6 @@ def drive_bench(
     bench = app.bench or Bench(app.board, app.air)
     bench.order(blower, for_s, valve, dp_pa)
     app.bench = bench
-
-
-def read_bench(app: "App") -> dict:
-    bench = app.bench
-    return {"steps": bench.steps, "count": bench.count} if bench else {"steps": None, "count": 0}
 
 
 def stop_bench(app: "App") -> None:
@@ -196,7 +204,6 @@ _REQUESTS: "dict[str, Callable[..., dict | None]]" = {
     "brushes.reset": reset_brushes,
     "check.add": add_check,
     "bench.drive": drive_bench,
-    "bench.read": read_bench,
     "bench.stop": stop_bench,
     "leave": leave,
 }

@@ -1,28 +1,40 @@
-"""Requests that look at the board, and `pulled`, which ends a pull."""
+"""The link's requests. docs/link.md describes each. Sending one twice does no more than once.
+
+Here are those that look at the board, and `pulled`, which ends a pull.
+"""
+
+from micropython import const
 
 from hivol_firmware import flash
-from hivol_firmware.store import FOLDERS, RESERVE_BLOCKS
+from hivol_firmware.store import FOLDERS
 from hivol_shared import __version__, frames, records
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from hivol_firmware.app import App
     from hivol_firmware.run import Run
 
-_FILES_LISTED = 50
+_FILES_LISTED = const(50)
+
+
+def handle(app: "App", name: str, arguments: dict) -> dict | bytes:
+    if name in _REQUESTS:
+        return _REQUESTS[name](app, **arguments)
+    from hivol_firmware.occasional.changes import handle_change
+
+    return handle_change(app, name, arguments) or {}
 
 
 def hello(app: "App") -> dict:
-    profile = app.board.profile
     return {
         "firmware": __version__,
         "link": frames.VERSION,
         "format": records.FORMAT,
         "serial": app.board.serial,
         "store": app.store.id,
-        "profile": profile,
+        "profile": app.board.profile,
     }
 
 
@@ -36,7 +48,7 @@ def status(app: "App") -> dict:
         "unix_ms": app.unix_ms(),
         "clock_fault": app.clock.fault,
         "sensors": {name: [channel.fault, channel.last] for name, channel in channels.items()},
-        "air": air.remember()[:3],
+        "air": [air.temperature_k, air.pressure_pa, air.rh_percent],
         "blower": app.board.outputs.blower_on,
         "valve": app.board.outputs.valve,
         "live": _live(app.run) if app.run else None,
@@ -61,11 +73,14 @@ def get_settings(app: "App") -> dict:
 
 
 def storage(app: "App") -> dict:
-    """How many more minute records fit, counting those that could make way."""
-    blocks, pulled = flash.free_blocks() - RESERVE_BLOCKS - 2, app.store.state["pulled"]
-    for number, size in flash.numbered_files("/data/minutes"):
-        blocks += -(-size // flash.BLOCK_BYTES) if number <= pulled else 0
-    return {"minutes": max(0, blocks) * (flash.BLOCK_BYTES // records.MINUTE_BYTES)}
+    from hivol_firmware.occasional.room import minutes_left
+
+    return {"minutes": minutes_left(app.store)}
+
+
+def read_bench(app: "App") -> dict:
+    bench = app.bench
+    return {"steps": bench.steps, "count": bench.count} if bench else {"steps": None, "count": 0}
 
 
 def _folder(name: str) -> str:
@@ -98,11 +113,12 @@ def pulled(app: "App", number: int) -> dict:
     return {}
 
 
-REQUESTS: "dict[str, Callable[..., dict | bytes]]" = {
+_REQUESTS: "dict[str, Callable[..., dict | bytes]]" = {
     "hello": hello,
     "status": status,
     "settings.get": get_settings,
     "storage": storage,
+    "bench.read": read_bench,
     "list": list_files,
     "read": read,
     "pulled": pulled,
