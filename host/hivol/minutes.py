@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -50,14 +51,7 @@ class Minutes:
 
     def recomputed_m3(self, meter: Meter) -> float:
         """The volume from the measurements alone."""
-        return sum(
-            meter.flow_std_m3_min(
-                m.dp_pa, m.temperature_k, m.pressure_pa, m.rh_percent, m.filter_drop_pa
-            )
-            * int(m.sampled_ms)
-            / 60000
-            for m in self.records
-        )
+        return math.fsum(flow_by(meter, m) * m.sampled_ms / 60000 for m in self.records)
 
     def tolerance_m3(self, meter: Meter) -> float:
         """How far the two may honestly differ.
@@ -82,6 +76,13 @@ class Minutes:
         writer.writerow(_COLUMNS.split())
         writer.writerows(_row(minute, header) for minute in self.records)
         return text.getvalue().encode()
+
+
+def flow_by(meter: Meter, m: Minute) -> float:
+    """A minute's mean flow at 25 °C, from its measurements."""
+    return meter.flow_std_m3_min(
+        m.dp_pa, m.temperature_k, m.pressure_pa, m.rh_percent, m.filter_drop_pa
+    )
 
 
 def _row(minute: Minute, header: Json) -> tuple[object, ...]:

@@ -1,10 +1,12 @@
 """The archive's copy of a board's journals, so that each pull fetches only their new ends."""
 
+from datetime import datetime
 from pathlib import Path
 
 from hivol import files
-from hivol.archive import MAX_FILE_BYTES
+from hivol.files import Json
 from hivol.journal import Journal, read_journal
+from hivol.run_folder import MAX_FILE_BYTES
 
 
 class Mirror:
@@ -33,3 +35,16 @@ class Mirror:
 
     def read(self) -> Journal:
         return read_journal(self.content(number) for number in sorted(self._copies))
+
+
+def flow_checks(sampler_folder: Path) -> list[Json]:
+    """A sampler's one-point checks from all its stores, each once, oldest first."""
+    stores = {path.name.split("-")[0] for path in sampler_folder.glob("journals/*-checks-*.log")}
+    journals = (Mirror(sampler_folder, store, "checks").read() for store in sorted(stores))
+    checks = {
+        (entry["id"], entry["time"]): entry
+        for journal in journals
+        for entry in journal.entries
+        if entry.get("kind") == "flow" and entry.get("time")
+    }
+    return sorted(checks.values(), key=lambda check: datetime.fromisoformat(check["time"]))

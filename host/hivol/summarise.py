@@ -4,16 +4,19 @@ import dataclasses
 import math
 
 from hivol import times, validity
+from hivol.calibration import Calibration, Fit
 from hivol.files import Json
 from hivol.minutes import Minutes
 from hivol.plans import Plan
 from hivol.summary import CalibrationBrief, Fault, Outage, Summary
+from hivol.uncertainty import volume_budget
 from hivol_shared.flow import ZERO_CELSIUS_K
 from hivol_shared.meter import Meter
 from hivol_shared.settings import reference_factor
 
 
-def summarise(stored: Json, minutes: Minutes) -> Summary:
+def summarise(stored: Json, minutes: Minutes, calibration: Calibration | None = None) -> Summary:
+    """Without the whole record of its `calibration`, the run's line counts as a typed one."""
     faults = sorted(stored["flags"], key=lambda flag: (stored["flags"][flag], flag))
     run = Summary(
         **_identity(stored),
@@ -23,9 +26,31 @@ def summarise(stored: Json, minutes: Minutes) -> Summary:
         **_weather(stored["totals"]),
         flags=faults + _findings(stored, minutes),
         damaged_records=minutes.damaged,
+        volume_uncertainty_m3=0.0,
         valid=False,
         invalid_reasons=[],
     )
+    return judged(run, minutes, calibration or bare_line(stored))
+
+
+def bare_line(stored: Json) -> Calibration | None:
+    """As much of its calibration as a run itself keeps."""
+    if not (brief := stored["calibration"]):
+        return None
+    return Calibration(
+        brief["date"],
+        Fit(*brief["method"]),
+        pressure_pa=brief.get("pressure_pa"),
+        compensated=brief["compensated"] and Fit(*brief["compensated"]),
+        beta=brief.get("beta"),
+    )
+
+
+def judged(run: Summary, minutes: Minutes, calibration: Calibration | None) -> Summary:
+    """With its uncertainty, the flags of the limits that it breaks, and its verdict."""
+    if calibration:
+        expanded = volume_budget(run, minutes, calibration).expanded
+        run = dataclasses.replace(run, volume_uncertainty_m3=round(expanded, 6))
     broken = validity.broken_limits(run)
     reasons = validity.other_reasons(run) + list(broken.values())
     flags = run.flags + list(broken)

@@ -1,10 +1,10 @@
 """A run's summary: what a laboratory needs to know of it."""
 
-import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from hivol.files import Json
+from hivol_shared.settings import reference_factor
 
 FORMAT = 1
 
@@ -56,6 +56,7 @@ class Summary:
     invalid_reasons: list[str]
     flags: list[str]
     volume_std_m3: float  # the board's total, by the flow term `correction`
+    volume_uncertainty_m3: float  # expanded, k = 2, under the default assumptions
     volume_actual_m3: float
     volume_recomputed_m3: float | None
     volume_method_m3: float | None
@@ -88,8 +89,27 @@ class Summary:
     missed_reason: str | None
     firmware: str
 
+    @property
+    def verdict(self) -> str:
+        return "valid" if self.valid else "missed" if self.end_reason == "missed" else "invalid"
+
+    @property
+    def reference_factor(self) -> float:
+        """What one standard m³ at 25 °C measures at this run's reference."""
+        return reference_factor({"reference_c": self.reference_c})
+
+    @property
+    def flow_at_25_c(self) -> float:
+        """The mean flow as calibrations state it. It is above zero if the volume is."""
+        return 60 * self.volume_std_m3 / (self.sampled_s or 1) / self.reference_factor
+
     def to_json(self) -> Json:
-        return dataclasses.asdict(self)
+        """Much faster than `dataclasses.asdict`, which tells in a large archive."""
+        return vars(self) | {
+            "calibration": self.calibration and dict(vars(self.calibration)),
+            "outages": [dict(vars(outage)) for outage in self.outages],
+            "faults": [dict(vars(fault)) for fault in self.faults],
+        }
 
     @classmethod
     def from_json(cls, document: Json) -> Self:
@@ -99,3 +119,46 @@ class Summary:
         fields["outages"] = [Outage(**outage) for outage in fields["outages"]]
         fields["faults"] = [Fault(**fault) for fault in fields["faults"]]
         return cls(**fields)
+
+
+@dataclass(frozen=True)
+class Recomputation:
+    """A run under a corrected calibration. `changes` are the keys of its summary that differ."""
+
+    run_id: str
+    time: str  # UTC
+    reason: str
+    changes: Json
+
+    def applied_to(self, run: Summary) -> Summary:
+        calibration = CalibrationBrief(**self.changes["calibration"])
+        changes: Json = self.changes | {"calibration": calibration}
+        return replace(run, **changes)
+
+    def to_json(self) -> Json:
+        return {"run_id": self.run_id, "time": self.time, "reason": self.reason} | self.changes
+
+    @classmethod
+    def from_json(cls, document: Json) -> Self:
+        names = Summary.__dataclass_fields__.keys() - {"run_id"}
+        changes = {name: value for name, value in document.items() if name in names}
+        return cls(document["run_id"], document["time"], document["reason"], changes)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A run in the archive: as it was pulled, and each recomputation of it, oldest first."""
+
+    pulled: Summary
+    recomputations: tuple[Recomputation, ...] = ()
+
+    @property
+    def run(self) -> Summary:
+        """As it now stands. Reports, results and exports use this."""
+        if not self.recomputations:
+            return self.pulled
+        return self.recomputations[-1].applied_to(self.pulled)
+
+    def to_json(self) -> Json:
+        later = [recomputation.to_json() for recomputation in self.recomputations]
+        return self.pulled.to_json() | {"recomputations": later}

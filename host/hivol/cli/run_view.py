@@ -1,11 +1,12 @@
 """Runs, as people read them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import click
 
 from hivol import flags, times
-from hivol.cli.output import print_fields, print_table
+from hivol.cli.columns import print_columns
+from hivol.cli.output import print_fields
 from hivol.summary import Summary
 
 
@@ -32,28 +33,42 @@ def print_run(run: Summary) -> None:
     print_fields(fields)
 
 
-def print_runs(runs: Sequence[Summary]) -> None:
-    headers = ("Run", "Sample", "Start", "Sampled", "Std m³", "At °C", "Verdict", "Flags")
-    print_table(headers, map(_row, runs), text_columns=(0, 1, 2, 6, 7))
+def print_runs(runs: Sequence[Summary], recomputed: Collection[str] = ()) -> None:
+    """`recomputed` are the ids of those that stand under a corrected calibration."""
+    headers = ("Run", "Sample", "Start", "Sampled", "Std m³", "± m³", "At °C", "Verdict", "Flags")
+    rows = (_row(run, run.run_id in recomputed) for run in runs)
+    print_columns(headers, rows, text_columns=(0, 1, 2, 7, 8))
 
 
-def _row(run: Summary) -> tuple[str, ...]:
-    verdict = "valid" if run.valid else "missed" if run.end_reason == "missed" else "INVALID"
+def uncertainty(expanded_m3: float, volume_m3: float) -> str:
+    share = f" ({100 * expanded_m3 / volume_m3:.1f} %)" if volume_m3 else ""
+    return f"± {_rounded(expanded_m3)} m³{share}, k = 2"
+
+
+def _rounded(expanded_m3: float) -> str:
+    return f"{expanded_m3:.{3 if expanded_m3 < 1 else 1}f}"
+
+
+def _row(run: Summary, recomputed: bool) -> tuple[str, ...]:
     return (
         run.run_id,
         run.sample_id,
         times.readable(run.start)[:16],
         times.span(run.sampled_s),
         f"{run.volume_std_m3:.3f}",
+        _rounded(run.volume_uncertainty_m3) if run.sampled_s else "",
         f"{run.reference_c:g}",
-        verdict,
-        " ".join(run.flags),
+        run.verdict.replace("invalid", "INVALID"),
+        " ".join(["(recomputed)"] * recomputed + run.flags),
     )
 
 
 def _measurements(run: Summary) -> list[tuple[str, str]]:
     cv = "" if run.flow_cv_percent is None else f", CV {run.flow_cv_percent:.2f} %"
-    fields = [("Actual volume", f"{run.volume_actual_m3:.3f} m³")]
+    fields = [
+        ("Uncertainty", uncertainty(run.volume_uncertainty_m3, run.volume_std_m3)),
+        ("Actual volume", f"{run.volume_actual_m3:.3f} m³"),
+    ]
     if run.volume_recomputed_m3 is not None:
         fields.append(
             ("Recomputed", f"{run.volume_recomputed_m3:.3f} standard m³, from the minutes")

@@ -23,8 +23,10 @@ def print_outcome(outcome: Outcome) -> None:
     ]
     print_table(("", "Reported", "Simulated truth"), rows, text_columns=(0,))
     if outcome.error_percent is not None:
+        covered = abs(run.volume_std_m3 - truth["volume_std_m3"]) <= run.volume_uncertainty_m3
         click.echo(
-            f"\nThe reported volume is {outcome.error_percent:+.2f} % from the simulated truth."
+            f"\nThe reported volume is {outcome.error_percent:+.2f} % from the simulated truth, "
+            f"{'within' if covered else 'OUTSIDE'} its uncertainty."
         )
     if outcome.interpreter == "micropython":
         click.echo(f"The firmware ran on MicroPython {outcome.interpreter_version}.")

@@ -5,12 +5,13 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from hivol import files
 from hivol.errors import InputError
 
-Rows = Sequence[Sequence[str | float | None]]
+Rows = Sequence[Sequence[str | float | datetime | None]]
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _SIGNED_QUANTITY = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?(?: [\w/°%]+)?")
@@ -33,9 +34,9 @@ class Blank:
         write_table(path, [*remarks, [], *settings, [], self.headings])
 
 
-def write_table(path: Path, rows: Rows) -> None:
-    """Write CSV, TSV or xlsx, by the name's ending. No text becomes a formula."""
-    suffix = path.suffix.lower()
+def write_table(path: Path, rows: Rows, suffix: str | None = None) -> None:
+    """Write CSV, TSV or xlsx, by `suffix` or the name's ending. No text becomes a formula."""
+    suffix = suffix or path.suffix.lower()
     if suffix != ".xlsx" and suffix not in _DELIMITERS:
         raise InputError(f"Cannot write a table to {path}. End its name in .csv, .tsv or .xlsx.")
     content = _xlsx(rows) if suffix == ".xlsx" else _delimited(rows, _DELIMITERS[suffix])
@@ -49,7 +50,9 @@ def _delimited(rows: Rows, delimiter: str) -> bytes:
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # the mark is for Excel
 
 
-def _inert(cell: str | float | None) -> str:
+def _inert(cell: str | float | datetime | None) -> str:
+    if isinstance(cell, datetime):
+        return str(cell)
     if not isinstance(cell, str):
         return "" if cell is None else f"{cell:.10g}"
     is_formula = cell.startswith(("=", "+", "-", "@", "\t", "\r"))
@@ -63,9 +66,12 @@ def _xlsx(rows: Rows) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet()
         sheet.set_column(0, max(map(len, rows)), 24)
+        moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
         for number, row in enumerate(rows):
             for index, cell in enumerate(row):
-                if cell is not None and cell != "":
+                if isinstance(cell, datetime):
+                    sheet.write_datetime(number, index, cell, moment)
+                elif cell is not None and cell != "":
                     write = sheet.write_string if isinstance(cell, str) else sheet.write_number
                     write(number, index, cell)
     return content.getvalue()

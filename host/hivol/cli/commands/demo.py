@@ -7,12 +7,14 @@ from pathlib import Path
 
 import click
 
+from hivol import files
+from hivol.archive import Archive
 from hivol.cli.board import progress_bar
 from hivol.cli.fit_view import print_fit
 from hivol.cli.output import example, json_option, print_json
 from hivol.cli.sim_view import print_outcome
 from hivol.paths import DATA
-from hivol.sim.job import run_scenario
+from hivol.sim.job import Outcome, run_scenario
 from hivol.sim.scenario import load_scenario
 from hivol.worksheets.sampler import fit_worksheet
 
@@ -22,11 +24,11 @@ from hivol.worksheets.sampler import fit_worksheet
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
-    help="Keep the calibration and the archive in this folder.",
+    help="Keep the calibration, the archive and both reports in this folder.",
 )
 @json_option
 def command(out: Path | None, as_json: bool) -> None:
-    """Do the whole job on a simulated board: fit, upload, sample for a day, pull."""
+    """Do the whole job on a simulated board: fit, upload, sample for a day, pull, report."""
 
     def step(text: str) -> None:
         click.secho(f"\n{text}\n", bold=True, err=as_json)
@@ -44,10 +46,27 @@ def command(out: Path | None, as_json: bool) -> None:
         folder = out or Path(scratch)
         calibration.save(folder / "calibration.json")
         outcome = run_scenario(scenario, folder, calibration, advance, sample_id="demo")
+    reports = _write_reports(outcome, out) if out else []
     step("3. The totals")
     if as_json:
-        print_json(outcome.to_json() | {"calibration": calibration.to_json()})
+        print_json(outcome.to_json() | {"calibration": calibration.to_json(), "reports": reports})
         return
     print_outcome(outcome)
     if out:
-        click.echo(f"The archive is {out}. Try `hivol runs --archive {out}`.")
+        step("4. The reports, to open in a browser")
+        click.echo("\n".join(reports))
+        click.echo(f"\nThe archive is {out}. Try `hivol runs --archive {out}`.")
+    else:
+        click.echo("With --out DIR, the demo keeps its archive and writes both reports.")
+
+
+def _write_reports(outcome: Outcome, folder: Path) -> list[str]:
+    from hivol import report
+
+    pages = {
+        folder / "run-report.html": report.run_report(Archive(folder), outcome.run.run_id),
+        folder / "calibration-report.html": report.calibration_report(outcome.calibration),
+    }
+    for path, page in pages.items():
+        files.write_bytes(path, page.encode())
+    return [str(path) for path in pages]

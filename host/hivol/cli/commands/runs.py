@@ -1,26 +1,65 @@
 """hivol runs"""
 
+import json
 from pathlib import Path
 
 import click
 
 from hivol.archive import Archive
+from hivol.cli.archive_options import selection_options
 from hivol.cli.board import archive_option
-from hivol.cli.output import example, json_option, print_json, warn
+from hivol.cli.output import example, json_option, warn
 from hivol.cli.run_view import print_runs
+from hivol.selection import Completeness, Selection, completeness
+from hivol.summary import Entry
 
 
-@click.command("runs", epilog=example("hivol runs --archive site-a"))
+@click.command(
+    "runs",
+    epilog=example(
+        "hivol runs --archive site-a",
+        "hivol runs --sampler roof --since 2026-01-01 --until 2026-03-31 --every 6",
+    ),
+)
 @archive_option
+@selection_options
+@click.option(
+    "--every",
+    type=click.Choice([3, 6, 12]),
+    help="Count against the EPA's 1-in-N calendar, and not the board's schedules.",
+)
 @json_option
-def command(archive: Path, as_json: bool) -> None:
-    """List the runs in an archive."""
+def command(archive: Path, selection: Selection, every: int | None, as_json: bool) -> None:
+    """List the runs in an archive, and how complete the scheduled ones are."""
     listing = Archive(archive).runs()
+    entries, counts = selection.of(listing.entries), completeness(listing.entries, selection, every)
     if as_json:
-        print_json({"runs": [run.to_json() for run in listing.runs], "problems": listing.problems})
-    elif listing.runs:
-        print_runs(listing.runs)
+        _print_json(entries, counts, listing.problems)
+    elif listing.entries:
+        _print(entries, counts, f"days of the 1-in-{every} calendar" if every else "scheduled runs")
     else:
         click.echo(f"There are no runs in {archive}. `hivol pull` fetches them from a board.")
     for problem in listing.problems:
         warn(problem)
+
+
+def _print_json(entries: list[Entry], counts: list[Completeness], problems: list[str]) -> None:
+    """A run to a line: indenting would take longer than reading the archive."""
+    runs = ",\n".join(json.dumps(entry.to_json(), allow_nan=False) for entry in entries)
+    rest = json.dumps({"completeness": [vars(each) for each in counts], "problems": problems})
+    click.echo(f'{{"runs": [\n{runs}\n], {rest[1:]}')
+
+
+def _print(entries: list[Entry], counts: list[Completeness], due: str) -> None:
+    if entries:
+        recomputed = {entry.pulled.run_id for entry in entries if entry.recomputations}
+        print_runs([entry.run for entry in entries], recomputed)
+    else:
+        click.echo("No run passes these filters.")
+    if counts:
+        click.echo()
+    for each in counts:
+        click.echo(
+            f"{each.sampler_name or each.sampler} is {each.percent:g} % complete: {each.valid} "
+            f"valid, {each.invalid} invalid and {each.missed} missed, of {each.scheduled} {due}."
+        )

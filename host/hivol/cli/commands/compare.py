@@ -1,0 +1,137 @@
+"""hivol compare"""
+
+from pathlib import Path
+
+import click
+
+from hivol import compare
+from hivol.archive import CALIBRATION_ID, RUN_ID, Archive
+from hivol.calibration import Calibration
+from hivol.cli import figures, options, output
+from hivol.cli.archive_options import LabOptions, as_file, assume_option, lab_options
+from hivol.cli.board import archive_option
+from hivol.cli.columns import print_columns
+from hivol.cli.result_view import unit_for, warn_of_joining, warn_of_names
+from hivol.compare import Comparison, Pair
+from hivol.errors import InputError
+from hivol.selection import Selection, find_run
+from hivol.summary import Entry
+from hivol.uncertainty import Assumptions
+
+
+@click.command(
+    "compare",
+    epilog=output.example(
+        "hivol compare roof-a roof-b",
+        "hivol compare roof-a roof-b --results weights.csv",
+        "hivol compare january.json april.json",
+    ),
+)
+@click.argument("a")
+@click.argument("b")
+@archive_option
+@click.option("--results", "lab_file", type=options.FILE, help="Compare a lab's concentrations.")
+@lab_options
+@assume_option
+@output.json_option
+def command(
+    a: str,
+    b: str,
+    archive: Path,
+    lab_file: Path | None,
+    lab: LabOptions,
+    assumptions: Assumptions,
+    as_json: bool,
+) -> None:
+    """Compare co-located samplers.
+
+    A and B are two runs or samples; two samplers, whose runs are paired by time; two calibrations,
+    by file or id; or two files from `hivol results --json`. If a pair that counts differs by more
+    than its uncertainty, the exit status is 3.
+    """
+    if a == b:
+        raise click.UsageError("A and B are the same. Name two.")
+    stored = [bool(as_file(name) or CALIBRATION_ID.fullmatch(name)) for name in (a, b)]
+    if stored[0] != stored[1]:
+        raise InputError(f"Only one of {a} and {b} is a file or a calibration. Name two of a kind.")
+    if all(stored):
+        comparison = _of_records(a, b, Archive(archive), assumptions)
+    else:
+        comparison = _of_runs(a, b, Archive(archive), assumptions, lab, lab_file)
+    if not comparison.pairs:
+        raise InputError(f"{a} and {b} measured nothing at the same time. See `hivol runs`.")
+    if as_json:
+        output.print_json(comparison.to_json())
+    else:
+        _print(comparison)
+    warn_of_names("These have no partner", comparison.unpaired)
+    if comparison.exceeds_uncertainty:
+        output.exit_outside_limits()
+
+
+def _of_records(a: str, b: str, archive: Archive, assumptions: Assumptions) -> Comparison:
+    first, second = (
+        compare.load_record(path) if (path := as_file(name)) else archive.find_calibration(name)
+        for name in (a, b)
+    )
+    if isinstance(first, Calibration) and isinstance(second, Calibration):
+        return compare.compare_calibrations(first, second, assumptions)
+    if isinstance(first, Calibration) or isinstance(second, Calibration):
+        raise InputError("One is a calibration, and the other is results. Name two of a kind.")
+    return compare.compare_results(first, second)
+
+
+def _of_runs(
+    a: str, b: str, archive: Archive, given: Assumptions, lab: LabOptions, lab_file: Path | None
+) -> Comparison:
+    listing = archive.runs()
+    sides = [_entries(name, archive, listing.entries) for name in (a, b)]
+    by_time = any(len(side) > 1 for side in sides)
+    if lab_file is None:
+        options.warn_all(listing.problems)
+        first, second = ([archive.assuming(entry, given) for entry in side] for side in sides)
+        return compare.compare_runs(first, second, by_time)
+    joined = lab.results(lab_file, archive, given)
+    warn_of_joining(joined)
+    ids = ({entry.pulled.run_id for entry in side} for side in sides)
+    ours, theirs = ([each for each in joined.results if each.run_id in side] for side in ids)
+    return compare.compare_results(ours, theirs, by_time)
+
+
+def _entries(name: str, archive: Archive, entries: list[Entry]) -> list[Entry]:
+    if RUN_ID.fullmatch(name) or any(entry.pulled.sample_id == name for entry in entries):
+        return [find_run(archive, name)]
+    try:
+        return Selection(name).of(entries)
+    except InputError as error:
+        raise InputError(f"There is no run or sample {name!r}. {error}") from error
+
+
+def _print(comparison: Comparison) -> None:
+    headers = ("A", "B", "Start", "Quantity", "Value A", "Value B", "Unit", "B − A, %", "± %")
+    rows = (_row(pair, comparison.unit) for pair in comparison.pairs)
+    print_columns((*headers, "Verdict"), rows, text_columns=(0, 1, 2, 3, 6, 9))
+    click.echo("\nAt 25 °C and 101.325 kPa. ± is the difference's expanded uncertainty, k = 2.")
+    for each in comparison.precision:
+        click.echo(
+            f"Precision of {each.quantity}: CV {each.cv_percent:.2f} % over {each.pairs} pairs; "
+            f"B − A is {each.mean_difference_percent:+.2f} % on average."
+        )
+
+
+def _row(pair: Pair, unit: str) -> tuple[str, ...]:
+    values = (pair.value_a, pair.value_b)
+    symbol, scale = figures.symbol(unit), 1.0
+    if unit == "ug/m3":
+        symbol, scale = unit_for(max(abs(value or 0) for value in values))
+    shown = ("-" if value is None else figures.digits(scale * value) for value in values)
+    names = (pair.a, pair.b, (pair.start or "")[:10], pair.quantity)
+    return *names, *shown, symbol, *_judgement(pair)
+
+
+def _judgement(pair: Pair) -> tuple[str, str, str]:
+    aside = f"(left out: {pair.left_out})" if pair.left_out else ""
+    if pair.difference_percent is None:
+        return "", "", aside
+    verdict = f"{'DIFFER' if pair.exceeds_uncertainty else 'agree'} {aside}"
+    return f"{pair.difference_percent:+.2f}", f"{pair.uncertainty_percent:.2f}", verdict

@@ -1,0 +1,180 @@
+"""hivol export"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from hivol import files
+from hivol.archive import Archive
+from hivol.cli import options, output
+from hivol.cli.archive_options import (
+    LabOptions,
+    assume_option,
+    check_target,
+    gathered,
+    lab_options,
+    selection_options,
+)
+from hivol.cli.board import archive_option
+from hivol.cli.result_view import warn_of_joining
+from hivol.errors import InputError
+from hivol.export import aqs, tables
+from hivol.files import Json
+from hivol.results import Result
+from hivol.selection import Selection, serials_of
+from hivol.summary import Entry
+from hivol.tables import write_table
+from hivol.uncertainty import Assumptions
+
+_FORMATS = ("csv", "xlsx", "aqs")
+
+
+@dataclass(frozen=True)
+class _Aqs:
+    site: str | None
+    parameter: tuple[str, ...]
+    method: str | None
+    poc: str
+    unit: str
+    agency: str
+    duration_code: str
+    frequency: str
+    update: bool
+    only: str | None
+    non_detects: aqs.NonDetects
+
+    def monitor(self) -> aqs.Monitor:
+        if not (self.site and self.parameter and self.method):
+            raise click.UsageError("AQS needs the monitor's --site, --parameter and --method.")
+        pairs = (text.rpartition("=") for text in self.parameter)
+        codes = {name.strip(): code.strip() for name, _, code in pairs}
+        if len(codes) < len(self.parameter):
+            raise click.UsageError("Give each --parameter an analyte of its own, as ANALYTE=CODE.")
+        rest = (self.poc, self.unit, self.agency, self.duration_code, self.frequency)
+        return aqs.Monitor(self.site, codes, self.method, *rest, "U" if self.update else "I")
+
+
+_aqs_options = gathered(
+    "codes",
+    _Aqs,
+    click.option("--site", metavar="SS-CCC-NNNN", help="AQS: state, county and site."),
+    click.option("--parameter", multiple=True, metavar="[ANALYTE=]CODE", help="AQS: repeatable."),
+    click.option("--method", metavar="CODE", help="AQS: the method's code."),
+    click.option("--poc", default="1", metavar="N", help="AQS: the monitor's number; else 1."),
+    click.option("--unit", default="001", metavar="CODE", help="AQS: else 001, µg/m³ at 25 °C."),
+    click.option("--agency", default="", metavar="CODE", help="AQS: who made the flow checks."),
+    click.option("--duration-code", default="", metavar="CODE", help="AQS: else from the plan."),
+    click.option("--frequency", default="", metavar="CODE", help="AQS: the sampling frequency."),
+    click.option("--update", is_flag=True, help="AQS: change what was sent before."),
+    click.option("--only", type=click.Choice(["rd", "qa"]), help="AQS: raw data, or flow checks."),
+    click.option(
+        "--non-detects",
+        type=click.Choice(["half", "zero"]),
+        default="half",
+        help="AQS: half the limit with qualifier MS (the default), or zero with ND.",
+    ),
+)
+
+
+@click.command(
+    "export",
+    epilog=output.example(
+        "hivol export --archive site-a -o runs.xlsx",
+        "hivol export --results weights.csv --format aqs -o tsp.txt \\",
+        "  --site 37-081-0013 --parameter 11101 --method 091",
+    ),
+)
+@archive_option
+@click.option("--format", "form", type=click.Choice(_FORMATS), help="Else by the file's ending.")
+@click.option("-o", "--output", "target", type=options.FILE, required=True, help="What to write.")
+@selection_options
+@click.option("--results", "lab_file", type=options.FILE, help="A laboratory's sheet.")
+@lab_options
+@assume_option
+@_aqs_options
+@output.json_option
+def command(
+    archive: Path,
+    form: str | None,
+    target: Path,
+    selection: Selection,
+    lab_file: Path | None,
+    lab: LabOptions,
+    assumptions: Assumptions,
+    codes: _Aqs,
+    as_json: bool,
+) -> None:
+    """Write run totals, or with --results concentrations, as CSV, xlsx or AQS transactions."""
+    form, store = _format(form, target), Archive(archive)
+    check_target(target, archive, lab_file)
+    listing, results = store.runs(), []
+    entries = selection.of(listing.entries)
+    if lab_file:
+        warn_of_joining(joined := lab.results(lab_file, store, assumptions))
+        results = _selected(joined.results, entries, selection)
+    else:
+        options.warn_all(listing.problems)
+    if form == "aqs":
+        serial = _only_sampler(store, selection, listing.entries, entries)
+        checks = [check for check in store.flow_checks(serial) if selection.includes(check["time"])]
+        count = _write_aqs(target, codes, entries, results, checks)
+    else:
+        rows = (
+            tables.result_rows(results)
+            if lab_file
+            else tables.run_rows(store, entries, assumptions)
+        )
+        write_table(target, rows, f".{form}")
+        count = len(rows) - 1
+    if as_json:
+        output.print_json({"file": str(target), "format": form, "count": count})
+    else:
+        click.echo(f"Wrote {count} {'transaction' if form == 'aqs' else 'row'}(s) to {target}.")
+
+
+def _format(form: str | None, target: Path) -> str:
+    ending = target.suffix.lower()[1:]
+    if not (form or ending in _FORMATS):
+        raise click.UsageError("Give --format, or end the file's name in .csv, .xlsx or .aqs.")
+    if form and ending in _FORMATS and form != ending:
+        raise click.UsageError(f"{target} is not a name for {form}. Change its ending.")
+    return form or ending
+
+
+def _selected(results: list[Result], entries: list[Entry], selection: Selection) -> list[Result]:
+    """Blanks and unmatched samples belong to no run, so any filter leaves them out."""
+    run_ids = {entry.pulled.run_id for entry in entries}
+    return [each for each in results if selection == Selection() or each.run_id in run_ids]
+
+
+def _only_sampler(
+    archive: Archive, selection: Selection, everything: list[Entry], chosen: list[Entry]
+) -> str:
+    """A period may have flow checks and no runs."""
+    serials = {entry.pulled.sampler for entry in chosen}
+    if not serials:
+        named = selection.sampler
+        serials = serials_of(named, everything) if named else set(archive.samplers())
+    if len(serials) != 1:
+        raise InputError(
+            f"AQS takes one sampler at a time, and these runs are from {len(serials)}. "
+            "Give --sampler with its serial number, which starts each of its runs' ids."
+        )
+    return serials.pop()
+
+
+def _write_aqs(
+    target: Path, codes: _Aqs, entries: list[Entry], results: list[Result], checks: list[Json]
+) -> int:
+    monitor, lines = codes.monitor(), []
+    if codes.only != "qa":
+        raw = aqs.raw_data(monitor, [entry.run for entry in entries], results, codes.non_detects)
+        options.warn_all(raw.warnings)
+        lines += raw.lines
+    if codes.only != "rd":
+        lines += aqs.flow_verifications(monitor, checks)
+    if not lines:
+        raise InputError("There is nothing for AQS. Give the laboratory's sheet with --results.")
+    files.write_bytes(target, "".join(f"{line}\n" for line in lines).encode("ascii"))
+    return len(lines)

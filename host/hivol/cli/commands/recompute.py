@@ -1,0 +1,78 @@
+"""hivol recompute"""
+
+from pathlib import Path
+
+import click
+
+from hivol.archive import CALIBRATION_ID, Archive
+from hivol.calibration import Calibration
+from hivol.cli import options, output
+from hivol.cli.board import archive_option
+from hivol.cli.columns import print_columns
+from hivol.recompute import recompute
+from hivol.selection import find_run
+from hivol.summary import Entry
+
+
+@click.command(
+    "recompute",
+    epilog=output.example(
+        "hivol recompute PUF-0142 PUF-0143 --calibration fixed.json --reason 'Orifice recertified'"
+    ),
+)
+@click.argument("names", metavar="RUN...", nargs=-1, required=True)
+@archive_option
+@click.option("--calibration", "source", metavar="FILE|ID", help="The corrected calibration.")
+@options.quantity("--slope", "slope", "number", "Or a corrected slope,")
+@options.quantity("--intercept", "intercept", "number", "with its intercept.")
+@click.option("--reason", required=True, help="Why. It is stored, and printed in the report.")
+@click.option(
+    "--correction",
+    type=click.Choice(["method", "compensated"]),
+    help="The flow term. By default, the run's own.",
+)
+@output.json_option
+def command(
+    names: tuple[str, ...],
+    archive: Path,
+    source: str | None,
+    slope: float | None,
+    intercept: float | None,
+    reason: str,
+    correction: str | None,
+    as_json: bool,
+) -> None:
+    """Work out runs' volumes again, under a corrected calibration.
+
+    The result is stored beside what was pulled, which stays as it is. Reports, results and
+    exports then use it. To undo it, recompute under the first calibration.
+    """
+    store = Archive(archive)
+    calibration = _calibration(store, source, slope, intercept)
+    run_ids = [find_run(store, name).pulled.run_id for name in names]
+    entries = recompute(store, run_ids, calibration, reason, correction)
+    if as_json:
+        output.print_json({"runs": [entry.to_json() for entry in entries]})
+    else:
+        headers = ("Run", "Sample", "Pulled m³", "Now m³", "Change %", "Verdict")
+        print_columns(headers, map(_row, entries), text_columns=(0, 1, 5))
+        click.echo(f"\nStored beside the originals, under calibration {calibration.id}.")
+    for entry in (entry for entry in entries if entry.pulled.valid and not entry.run.valid):
+        output.warn(f"{entry.run.run_id} is now invalid. {' '.join(entry.run.invalid_reasons)}")
+
+
+def _calibration(
+    archive: Archive, source: str | None, slope: float | None, intercept: float | None
+) -> Calibration:
+    if source and slope is None and intercept is None:
+        is_id = CALIBRATION_ID.fullmatch(source)
+        return archive.find_calibration(source) if is_id else Calibration.load(Path(source))
+    if source or slope is None or intercept is None:
+        raise click.UsageError("Give either --calibration, or --slope with --intercept.")
+    return Calibration.from_line(slope, intercept)
+
+
+def _row(entry: Entry) -> tuple[str, ...]:
+    before, now = entry.pulled.volume_std_m3, entry.run.volume_std_m3
+    figures = (f"{before:.3f}", f"{now:.3f}", f"{100 * (now / before - 1):+.2f}")
+    return entry.run.run_id, entry.run.sample_id, *figures, entry.run.verdict

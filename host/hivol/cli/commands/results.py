@@ -1,0 +1,55 @@
+"""hivol results"""
+
+from pathlib import Path
+
+import click
+
+from hivol.archive import Archive
+from hivol.cli import options, output
+from hivol.cli.archive_options import LabOptions, assume_option, check_target, lab_options
+from hivol.cli.board import archive_option
+from hivol.cli.result_view import print_results, warn_of_joining
+from hivol.export.tables import result_rows
+from hivol.tables import write_table
+from hivol.uncertainty import Assumptions
+
+
+@click.command(
+    "results",
+    epilog=output.example(
+        "hivol results weights.csv --archive site-a",
+        "hivol results pah.xlsx --subtract-blanks --assume analysis_percent=12 -o results.xlsx",
+    ),
+)
+@click.argument("lab_file", type=options.FILE)
+@archive_option
+@click.option("-o", "--output", "target", type=options.FILE, help="Save as .csv, .tsv or .xlsx.")
+@click.option("--budget", "budgets", is_flag=True, help="Print each concentration's budget.")
+@lab_options
+@assume_option
+@output.json_option
+def command(
+    lab_file: Path,
+    archive: Path,
+    target: Path | None,
+    budgets: bool,
+    lab: LabOptions,
+    assumptions: Assumptions,
+    as_json: bool,
+) -> None:
+    """Turn a laboratory's masses into concentrations, with their uncertainty.
+
+    LAB_FILE has a `sample` column, and either `before (g)` and `after (g)`, or `analyte` and
+    `mass (ng)`, or a column for each analyte, such as `Pyrene (ng)`.
+    """
+    results = lab.results(lab_file, Archive(archive), assumptions)
+    if target:
+        check_target(target, archive, lab_file)
+        write_table(target, result_rows(results.results))
+    if as_json:
+        output.print_json(results.to_json())
+    else:
+        print_results(results.results, budgets)
+    warn_of_joining(results)
+    if target:
+        output.note(f"Wrote {target}.")

@@ -1,0 +1,109 @@
+"""Concentrations and uncertainty budgets, as people read them."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import click
+
+from hivol.cli import figures, output
+from hivol.cli.columns import print_columns
+from hivol.files import Json
+from hivol.results import FLAGS, Result, Results
+from hivol.uncertainty import LABELS
+
+_UNITS = (("µg/m³", 1.0), ("ng/m³", 1e3), ("pg/m³", 1e6))
+_MOST_NAMED = 20
+
+
+def print_results(results: Sequence[Result], budgets: bool = False) -> None:
+    largest: dict[str, float] = {}
+    for each in results:
+        size = abs(each.concentration_ug_m3 or each.limit_ug_m3 or 0)
+        largest[each.analyte] = max(size, largest.get(each.analyte, 0))
+    headers = ("Sample", "Start", "Analyte", "Mass", "Std m³", "Result", "±", "Unit", "Flags")
+    rows = (_row(each, *unit_for(largest[each.analyte])) for each in results)
+    print_columns(headers, rows, text_columns=(0, 1, 2, 7, 8))
+    _print_key(results)
+    for each in (each for each in results if budgets and each.budget):
+        unit, scale = unit_for(largest[each.analyte])
+        click.secho(f"\n{each.sample_id}: {each.analyte} {each.fraction}\n", bold=True)
+        print_budget(each.budget, unit, scale)
+
+
+def print_budget(rows: Iterable[Json], unit: str, scale: float = 1) -> None:
+    cells = (
+        (
+            LABELS[row["name"]],
+            figures.digits(scale * row["standard_uncertainty"], 2),
+            "" if row["percent"] is None else f"{row['percent']:.2f}",
+            f"{row['share_percent']:.0f}",
+        )
+        for row in rows
+    )
+    headers = ("Component", f"Standard uncertainty, {unit}", "%", "Share of variance, %")
+    print_columns(headers, cells, text_columns=(0,))
+
+
+def warn_of_joining(results: Results) -> None:
+    lists = {
+        "No run has these sample ids": results.unmatched,
+        "These ids are repeated in the sheet, or belong to several runs": results.duplicates,
+        "The sheet has nothing for these runs of its period": results.runs_without_results,
+    }
+    for lead, names in lists.items():
+        warn_of_names(lead, names)
+    for warning in results.warnings:
+        output.warn(warning)
+
+
+def warn_of_names(lead: str, names: Sequence[str]) -> None:
+    if names:
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        output.warn(f"{lead}: {', '.join(map(repr, names[:_MOST_NAMED]))}{more}.")
+
+
+def unit_for(ug_m3: float) -> tuple[str, float]:
+    """The unit in which a concentration reads best, and how many of it make 1 µg/m³."""
+    return next((each for each in _UNITS if ug_m3 * each[1] >= 0.1), _UNITS[2 if ug_m3 else 0])
+
+
+def _row(result: Result, unit: str, scale: float) -> tuple[str, ...]:
+    concentration = _concentration(result, scale)
+    return (
+        result.sample_id,
+        (result.start or "")[:10],
+        f"{result.analyte} {result.fraction}".strip(),
+        _mass(result),
+        "" if result.volume_std_m3 is None else f"{result.volume_std_m3:.3f}",
+        *concentration,
+        unit if concentration[0] not in ("", "ND") else "",
+        " ".join([*result.flags, *filter(None, [result.lab_qualifier])]),
+    )
+
+
+def _concentration(result: Result, scale: float) -> tuple[str, str]:
+    """The uncertainty to two digits, and the value to the same place."""
+    if result.concentration_ug_m3 is None:
+        limit = result.limit_ug_m3 and f"<{figures.digits(scale * result.limit_ug_m3, 2)}"
+        return (limit or "ND") if result.non_detect and result.volume_std_m3 else "", ""
+    value, expanded = scale * result.concentration_ug_m3, scale * (result.uncertainty_ug_m3 or 0)
+    places = max(0, 1 - math.floor(math.log10(expanded))) if expanded else 3
+    return f"{value:.{places}f}", f"{expanded:.{places}f}"
+
+
+def _mass(result: Result) -> str:
+    micrograms = result.limit_ug if result.non_detect else result.mass_ug
+    if micrograms is None:
+        return "ND" if result.non_detect else ""
+    unit, scale = ("mg", 1e-3) if abs(micrograms) >= 1000 else unit_for(abs(micrograms) / 10)
+    return f"{'<' * result.non_detect}{scale * micrograms:.6g} {unit[:2]}"
+
+
+def _print_key(results: Sequence[Result]) -> None:
+    references = sorted({each.reference_c for each in results if each.reference_c is not None})
+    if references:
+        degrees = " or ".join(f"{each:g}" for each in references)
+        click.echo(f"\nAt {degrees} °C and 101.325 kPa. ± is the expanded uncertainty, k = 2.")
+    used = {flag for each in results for flag in each.flags}
+    for flag in (flag for flag in FLAGS if flag in used):
+        click.echo(f"{flag}: {FLAGS[flag]}")

@@ -1,0 +1,1 @@
+"""Runs and results for other programs: tables, and transactions for the EPA's AQS."""

@@ -1,0 +1,114 @@
+"""Runs and results as rows for `hivol.tables.write_table`, with units in the headings."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from hivol.archive import Archive
+from hivol.files import Json
+from hivol.results import Result
+from hivol.summary import Entry, Summary
+from hivol.tables.writer import Rows
+from hivol.uncertainty import DEFAULTS, Assumptions
+
+_TIMES = {
+    "start": "Start (local standard time)",
+    "end": "End (local standard time)",
+    "utc_offset_h": "UTC offset (h)",
+}
+_VOLUME = {
+    "volume_std_m3": "Standard volume (m3)",
+    "volume_uncertainty_m3": "Volume uncertainty k=2 (m3)",
+    "reference_c": "Reference temperature (C)",
+}
+_RUN = {
+    "run_id": "Run",
+    "sample_id": "Sample",
+    "sampler": "Sampler",
+    "sampler_name": "Sampler name",
+    **_TIMES,
+    "verdict": "Verdict",
+    **_VOLUME,
+    "volume_actual_m3": "Actual volume (m3)",
+    "sampled_s": "Sampled (s)",
+    "planned_s": "Planned (s)",
+    "flow_setpoint_m3_min": "Standard flow setpoint (m3/min)",
+    "flow_mean_m3_min": "Standard flow mean (m3/min)",
+    "flow_cv_percent": "Flow CV (%)",
+    **{f"temperature_{each}_c": f"Temperature {each} (C)" for each in ("min", "mean", "max")},
+    **{f"pressure_{each}_hpa": f"Pressure {each} (hPa)" for each in ("min", "mean", "max")},
+    "outage_count": "Outages",
+    "outage_s": "Outage time (s)",
+    "estimated_s": "Estimated (s)",
+    "end_reason": "End reason",
+    "flags": "Flags",
+    "invalid_reasons": "Invalid because",
+    "calibration": "Calibration",
+    "correction": "Flow term",
+    "schedule": "Schedule",
+    "pulled_m3": "Standard volume as pulled (m3)",
+    "reason": "Recomputed because",
+}
+_RESULT = {
+    "sample_id": "Sample",
+    "run_id": "Run",
+    "sampler": "Sampler",
+    **_TIMES,
+    "analyte": "Analyte",
+    "fraction": "Fraction",
+    "concentration_ug_m3": "Concentration (ug/m3)",
+    "uncertainty_ug_m3": "Uncertainty k=2 (ug/m3)",
+    "non_detect": "Non-detect",
+    "limit_ug_m3": "Detection limit (ug/m3)",
+    "valid": "Valid",
+    "flags": "Flags",
+    "run_flags": "Run flags",
+    "lab_qualifier": "Laboratory qualifier",
+    "mass_ug": "Mass (ug)",
+    "limit_ug": "Detection limit (ug)",
+    "blank_ug": "Blank subtracted (ug)",
+    **_VOLUME,
+}
+
+
+def run_rows(
+    archive: Archive, entries: Iterable[Entry], assumptions: Assumptions = DEFAULTS
+) -> Rows:
+    """Each run as it now stands."""
+    return _rows(_RUN, (_run(entry, archive.assuming(entry, assumptions)) for entry in entries))
+
+
+def result_rows(results: Iterable[Result]) -> Rows:
+    """A non-detect has an empty concentration, and its limit in a column of its own."""
+    return _rows(_RESULT, (result.to_json() for result in results))
+
+
+def _run(entry: Entry, run: Summary) -> Json:
+    return vars(run) | {
+        "verdict": run.verdict,
+        "calibration": run.calibration and run.calibration.id,
+        "pulled_m3": entry.pulled.volume_std_m3,
+        "reason": entry.recomputations[-1].reason if entry.recomputations else None,
+    }
+
+
+def _rows(headings: dict[str, str], records: Iterable[Json]) -> Rows:
+    dated = (record | _times(record) for record in records)
+    return [list(headings.values()), *([_cell(each[key]) for key in headings] for each in dated)]
+
+
+def _times(record: Json) -> Json:
+    """A spreadsheet's times have no zone."""
+    if not record["start"]:
+        return {"utc_offset_h": None}
+    start, end = (datetime.fromisoformat(record[key]) for key in ("start", "end"))
+    return {
+        "start": start.replace(tzinfo=None),
+        "end": end.replace(tzinfo=None),
+        "utc_offset_h": (start.utcoffset() or timedelta()) / timedelta(hours=1),
+    }
+
+
+def _cell(value: str | float | datetime | list[str] | None) -> str | float | datetime | None:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return " ".join(value) if isinstance(value, list) else value

@@ -1,0 +1,6 @@
+"""Reports: one HTML file each, which needs no network and prints on A4 or Letter."""
+
+from hivol.report.calibrations import calibration_report, load_calibration
+from hivol.report.run import run_report
+
+__all__ = ["calibration_report", "load_calibration", "run_report"]

@@ -1,0 +1,61 @@
+"""A run's report."""
+
+from datetime import date, datetime
+
+from markupsafe import Markup
+
+from hivol.archive import Archive
+from hivol.calibration import Calibration
+from hivol.files import Json
+from hivol.minutes import Minutes, flow_by
+from hivol.plans import Plan
+from hivol.report.page import render
+from hivol.report.run_plot import run_plot
+from hivol.summary import Entry, Summary
+from hivol.uncertainty import DEFAULTS, Assumptions
+from hivol_shared.meter import Meter
+from hivol_shared.records import Minute
+
+
+def run_report(archive: Archive, run_id: str, assumptions: Assumptions = DEFAULTS) -> str:
+    """The page of a run as it now stands. One whose files were changed is refused."""
+    entry = archive.entry(run_id)
+    run, plan = entry.run, Plan.from_json(archive.stored(run_id))
+    calibration, minutes = archive.calibration(run), archive.minutes(run_id)
+    return render(
+        "run",
+        run=run,
+        entry=entry,
+        plan=plan,
+        plot=_plot(entry, minutes, plan, calibration),
+        has_filter_drop=any(minute.filter_drop_pa is not None for minute in minutes.records),
+        budget=archive.budget(run, assumptions),
+        replaced=assumptions.replaced(),
+        calibration=calibration,
+        days_before=lambda day: (date.fromisoformat(run.start[:10]) - date.fromisoformat(day)).days,
+        checks=_nearest_checks(archive.flow_checks(run.sampler), run),
+        digests=archive.digests(run_id),
+    )
+
+
+def _plot(
+    entry: Entry, minutes: Minutes, plan: Plan, calibration: Calibration | None
+) -> Markup | None:
+    run, meter = entry.run, None
+    if entry.recomputations and calibration:
+        meter = Meter(calibration.brief(), run.correction == "compensated")
+
+    def flow(minute: Minute) -> float:
+        recorded: float = minute.volume_ml / 1e6 * 60000 / minute.sampled_ms
+        return run.reference_factor * (flow_by(meter, minute) if meter else recorded)
+
+    return run_plot(run, minutes.records, plan.windows, flow) if minutes.recorded_m3 else None
+
+
+def _nearest_checks(checks: list[Json], run: Summary) -> dict[str, Json | None]:
+    start = datetime.fromisoformat(run.start)
+    before = sum(datetime.fromisoformat(check["time"]) <= start for check in checks)
+    return {
+        "before": checks[before - 1] if before else None,
+        "after": next(iter(checks[before:]), None),
+    }

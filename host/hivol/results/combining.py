@@ -1,0 +1,71 @@
+"""What follows from several of a sheet's measurements: totals of fractions, and mean blanks."""
+
+import dataclasses
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from hivol.results import masses
+from hivol.results.masses import Mass
+from hivol.results.sheet import Measurement
+
+T = TypeVar("T")
+_Flagged = tuple[Measurement, list[str]]
+
+
+def with_totals(
+    measurements: Sequence[Measurement], identity: Callable[[Measurement], str]
+) -> Iterator[_Flagged]:
+    """Each sample's fractions, then their total unless the sheet has one or repeats a fraction."""
+    usual = {substance(each) for each in measurements if each.fraction not in ("", "total")}
+    fractions = Counter(analyte for analyte, _ in usual)
+    groups = grouped(measurements, lambda each: (identity(each), each.analyte.casefold()))
+    for group in groups.values():
+        counts = Counter(substance(each)[1] or "total" for each in group)
+        for each in group:
+            yield each, ["duplicate"] if counts[substance(each)[1] or "total"] > 1 else []
+        wanted = fractions[group[0].analyte.casefold()]
+        if wanted > 1 and "total" not in counts and len(counts) == len(group):
+            yield _total(group, wanted)
+
+
+def _total(group: Sequence[Measurement], fractions: int) -> _Flagged:
+    parts = [each.mass for each in group if not masses.is_unmeasured(each.mass)]
+    mass = masses.total(parts)
+    flags = ["fraction_missing"] if len(parts) < fractions else []
+    if mass.value is not None and any(part.non_detect for part in parts):
+        flags.append("partly_non_detect")
+    return dataclasses.replace(group[0], fraction="total", mass=mass, row=0), flags
+
+
+def mean_blanks(blanks: Iterable[Measurement]) -> dict[Hashable, Mass]:
+    """Beside blanks that were detected, one that was not counts as half its limit.
+
+    The uncertainty is that of what one more blank would show, or else that of the analysis.
+    """
+    means = {}
+    for what, group in grouped(blanks, substance).items():
+        found = [each.mass for each in group if each.mass.value is not None]
+        halves = [each.mass.limit / 2 for each in group if each.mass.non_detect and each.mass.limit]
+        if found:
+            values = [mass.value or 0 for mass in found] + halves
+            count = len(values)
+            scatter = statistics.stdev(values) * math.sqrt(1 + 1 / count) if count > 1 else 0
+            analysis = statistics.fmean(mass.standard_uncertainty for mass in found)
+            means[what] = Mass(
+                statistics.fmean(values), standard_uncertainty=max(scatter, analysis)
+            )
+    return means
+
+
+def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> dict[Hashable, list[T]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def substance(each: Measurement) -> tuple[str, str]:
+    return each.analyte.casefold(), each.fraction.casefold()

@@ -1,0 +1,86 @@
+"""A mass as a laboratory reports it: a number, or a non-detect with or without its limit."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hivol import numerals, units
+from hivol.tables import Cell
+
+UG_PER_KG = 1e9
+
+_WORDS = (
+    r"n\.? ?d\.?|n/d|not[ -]detected|non[ -]?detect(?:ed)?|u|b[dq]l|bloq|blod|n\.?n\.?"
+    r"|(?:<|below) ?(?:[mi]?dl|lo[dq]|m?rl|[ps]ql)"
+)
+_NON_DETECT = re.compile(rf"(?:{_WORDS})(?![a-z])|(?=[<≤])", re.IGNORECASE)
+_NOT_ANALYSED = re.compile(r"n/?a|n\.a\.|nr|-+|not (?:analy[sz]ed|reported)|lost|void", re.I)
+_CODE = re.compile(r"(?<=[\d ])(UJ|U|J|B|E|JB)$")
+_PER_SAMPLE = re.compile(r"\s*(?:/|per )\s*(?:sample|filter|puf|cartridge)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Mass:
+    """Masses are in µg. With neither a value nor `non_detect`, nothing was measured."""
+
+    value: float | None = None
+    non_detect: bool = False
+    limit: float | None = None  # in a sum, that of the parts that were not detected
+    standard_uncertainty: float = 0.0
+    code: str = ""  # the laboratory's own qualifier
+
+
+def mass_unit(text: str | None) -> str | None:
+    """ng for `ng` or `ng/sample`; None for what is not a mass."""
+    return units.find_unit(_PER_SAMPLE.sub("", text or ""), "mass")
+
+
+def is_result(text: str) -> bool:
+    return bool(numerals.split(text)[0] or _NON_DETECT.match(numerals.plain(text)))
+
+
+def has_own_unit(text: str) -> bool:
+    return bool(mass_unit(numerals.split(text.lstrip("<≤ "))[1])) and is_result(text)
+
+
+def micrograms(cell: Cell, unit: str | None, text: str | None = None) -> float:
+    """`unit` applies where neither the cell nor its heading has one."""
+    heading = _PER_SAMPLE.sub("", cell.heading_unit or unit or "") or None
+    if not (heading or numerals.split(text or cell.text)[1]) and is_result(cell.text):
+        raise cell.error(f"{cell.text} has no unit. Add one to the heading, or give --mass-unit.")
+    cell = dataclasses.replace(cell, heading_unit=heading)
+    return float(f"{UG_PER_KG * cell.quantity('mass', text and _PER_SAMPLE.sub('', text)):.12g}")
+
+
+def read_mass(cell: Cell, unit: str | None, code: str = "") -> Mass:
+    """`<0.5`, `ND`, `ND (0.5)` and `0.5 U` are non-detects. `code` is from a column of its own."""
+    text = numerals.plain(cell.text)
+    if own := _CODE.search(text):
+        text, code = text[: own.start()].strip(), own[1]
+    undetected = bool(re.match(r"U[JB]?\b|ND\b|<", code, re.IGNORECASE))
+    if not text or _NOT_ANALYSED.fullmatch(text):
+        return Mass(non_detect=undetected, code=code)
+    if words := _NON_DETECT.match(text):
+        text, undetected = text[words.end() :].strip(" ()[]<≤=@"), True
+    if not undetected:
+        return Mass(micrograms(cell, unit, text), code=code)
+    limit = micrograms(cell, unit, text) if text else 0
+    return Mass(None, True, limit if limit > 0 else None, code=code)
+
+
+def is_unmeasured(mass: Mass) -> bool:
+    return mass.value is None and not mass.non_detect
+
+
+def total(parts: Sequence[Mass]) -> Mass:
+    """What was detected. One laboratory's errors go together, so the uncertainties add up."""
+    values = [part.value for part in parts if part.value is not None]
+    limits = [part.limit for part in parts if part.non_detect]
+    return Mass(
+        math.fsum(values) if values else None,
+        non_detect=bool(limits) and not values,
+        limit=math.fsum(filter(None, limits)) if limits and all(limits) else None,
+        standard_uncertainty=math.fsum(part.standard_uncertainty for part in parts),
+    )

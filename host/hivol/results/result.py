@@ -1,0 +1,53 @@
+"""One analyte in one sample, with the run that took it."""
+
+from dataclasses import dataclass, field
+
+from hivol.files import Json
+
+FLAGS = {
+    "unmatched": "No run has this sample id.",
+    "several_runs": "Several runs have this sample id. Put the run's id in the sheet instead.",
+    "duplicate": "The sheet has this sample, analyte and fraction more than once.",
+    "blank": "A blank, which sampled no air.",
+    "invalid_run": "The run is invalid.",
+    "recomputed": "The volume is under a corrected calibration.",
+    "run_changed": "The run's files were changed after the pull, so its volume is not used.",
+    "not_measured": "The sheet has no mass.",
+    "negative": "The net mass is below zero.",
+    "partly_non_detect": "A fraction was not detected. The total may be higher by up to its limit.",
+    "fraction_missing": "The total lacks a fraction that other samples have.",
+    "blank_subtracted": "The mean of the field blanks was subtracted.",
+    "near_blank": "The mass is under five times the mean of the field blanks.",
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    """Concentrations are per standard m³ at `reference_c`. A non-detect has only its limit."""
+
+    sample_id: str
+    analyte: str
+    fraction: str
+    row: int | None  # in the sheet; None for a total that hivol added up
+    mass_ug: float | None  # as the laboratory found it
+    non_detect: bool
+    limit_ug: float | None
+    lab_qualifier: str
+    flags: list[str]
+    blank_ug: float | None = None  # what was subtracted
+    concentration_ug_m3: float | None = None
+    uncertainty_ug_m3: float | None = None  # expanded, k = 2
+    limit_ug_m3: float | None = None
+    budget: list[Json] = field(default_factory=list)
+    run_id: str | None = None
+    sampler: str | None = None
+    start: str | None = None
+    end: str | None = None
+    volume_std_m3: float | None = None
+    volume_uncertainty_m3: float | None = None
+    reference_c: float | None = None
+    valid: bool = False  # of a valid run, and neither unmatched nor a duplicate
+    run_flags: list[str] = field(default_factory=list)
+
+    def to_json(self) -> Json:
+        return dict(vars(self))

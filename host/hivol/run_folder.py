@@ -1,0 +1,122 @@
+"""One run's folder in the archive. Its documents carry digests, so a later change is noticed."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from hivol import files, summary
+from hivol.errors import InputError
+from hivol.files import Json
+from hivol.journal import read_journal
+from hivol.minutes import Minutes
+from hivol.summary import Recomputation, Summary
+
+SUMMARY, STORED, MINUTES, TABLE = "summary.json", "board.log", "minutes.bin", "minutes.csv"
+PARTIAL = "minutes.part"
+MAX_FILE_BYTES = 5_000_000
+_RECOMPUTED = re.compile(r"recomputed-[0-9a-f]{12}\.json")
+_RESTORE = "Restore it from a copy, or move its folder out of the archive and pull again."
+_canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+
+T = TypeVar("T")
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def summary(self) -> Summary:
+        return self._read(SUMMARY, Summary.from_json)
+
+    def recomputations(self) -> tuple[Recomputation, ...]:
+        """Oldest first."""
+        names = filter(_RECOMPUTED.fullmatch, self.names())
+        found = (self._read(name, Recomputation.from_json) for name in sorted(names))
+        return tuple(sorted(found, key=lambda each: each.time))
+
+    def stored(self) -> Json:
+        """The run as the board stored it."""
+        entries = read_journal([self.content(STORED)]).entries
+        if not entries:
+            raise InputError(f"{self.path / STORED} is missing or damaged. {_RESTORE}")
+        return entries[0]
+
+    def records(self) -> bytes:
+        """The fullest copy of the minute records."""
+        names = (name for name in self.names() if re.fullmatch(r"minutes(-\d+)?\.bin", name))
+        return max(map(self.content, sorted(names)), key=len, default=b"")
+
+    def names(self) -> list[str]:
+        try:
+            return os.listdir(self.path)
+        except OSError:
+            return []
+
+    def content(self, name: str) -> bytes:
+        path = self.path / name
+        return files.read_bytes(path, MAX_FILE_BYTES) if path.exists() else b""
+
+    def digests(self) -> dict[str, str]:
+        return self._read(SUMMARY, lambda document: dict(document["sha256"]))
+
+    def changes(self) -> list[str]:
+        """What is no longer as it was pulled."""
+        return [
+            f"{self.path / name} was changed or removed after it was pulled. {_RESTORE}"
+            for name, digest in self.digests().items()
+            if _sha256(self.content(name)) != digest
+        ]
+
+    def write(self, run: Summary, stored: Json, line: bytes, records: bytes) -> None:
+        """The summary is written last, so a run that has one is whole.
+
+        Records that stop short have their size in their name, lest a merge put them in place of
+        another laptop's whole ones.
+        """
+        contents = {STORED: line}
+        if records:
+            name = f"minutes-{len(records)}.bin" if "detail_missing" in run.flags else MINUTES
+            contents |= {name: records, TABLE: Minutes.decode(records).to_csv(stored)}
+        for name, content in contents.items():
+            files.write_bytes(self.path / name, content)
+        digests = {name: _sha256(content) for name, content in contents.items()}
+        files.write_json(self.path / SUMMARY, _sealed("run", run.to_json() | {"sha256": digests}))
+        (self.path / PARTIAL).unlink(missing_ok=True)
+
+    def add(self, recomputation: Recomputation) -> None:
+        document = _sealed("recomputation", recomputation.to_json())
+        files.write_json(self.path / f"recomputed-{document['digest'][:12]}.json", document)
+
+    def _read(self, name: str, build: Callable[[Json], T]) -> T:
+        path = self.path / name
+        mend = "Pull from that sampler again to mend it."
+        mend = mend if name == SUMMARY else "Restore it from a copy, or remove it and recompute."
+        try:
+            document = json.loads(files.read_bytes(path, MAX_FILE_BYTES))
+            if document["format"] > summary.FORMAT:
+                raise InputError(f"{path} comes from a newer hivol. Update hivol to read it.")
+            if document.pop("digest") != _digest(document):
+                raise InputError(f"{path} was changed after it was written. {mend}")
+            if document["run_id"] != self.path.name:
+                raise InputError(f"{path} belongs to run {document['run_id']}. {mend}")
+            return build(document)
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            raise InputError(f"{path} is damaged. {mend}") from error
+
+
+def _sealed(kind: str, content: Json) -> Json:
+    document = {"kind": kind, "format": summary.FORMAT} | content
+    return document | {"digest": _digest(document)}
+
+
+def _digest(document: Json) -> str:
+    """Line ends, indents and the order of keys do not count."""
+    return _sha256(_canonical(document).encode())
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,92 @@
+"""What a budget takes as given. Users can replace every figure."""
+
+import dataclasses
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from hivol import files, units
+from hivol.errors import InputError
+from hivol.files import Json
+from hivol.toml_section import Section
+
+MAX_FILE_BYTES = 100_000
+
+
+def _given(default: float, most: float, meaning: str) -> float:
+    return dataclasses.field(default=default, metadata={"most": most, "meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    orifice_percent: float = _given(2.3, 50, "The flow standard's certificate, k = 2")
+    manometer_inh2o: float = _given(0.05, 5, "± limit of an error common to all its readings")
+    typed_line_percent: float = _given(2.3, 50, "The fit of a line that has no points, k = 2")
+    dp_pa: float = _given(172, 5000, "± limit of the Δp sensor, after its zero")
+    dp_percent: float = _given(0.5, 50, "± limit of its span, against the calibration's gauge")
+    temperature_k: float = _given(0.2, 30, "± limit of the thermometer")
+    pressure_pa: float = _given(50, 10000, "± limit of the barometer")
+    substituted_k: float = _given(5, 50, "± limit while the thermometer is lost")
+    substituted_pa: float = _given(1000, 10000, "± limit while the barometer is lost")
+    clock_ppm: float = _given(50, 50000, "± limit of the board's timer")
+    start_s: float = _given(2, 600, "± limit for each start and stop of the blower")
+    outage_s: float = _given(3, 600, "± limit of the sampling that an outage leaves unsaved")
+    gap_percent: float = _given(10, 100, "± limit of the flow while Δp is lost")
+    filter_min_kpa: float = _given(2, 25, "The least filter drop, where it is not measured")
+    filter_max_kpa: float = _given(7, 25, "The greatest")
+    orifice_drop_kpa: float = _given(1.2, 25, "The flow standard's drop, where it is not recorded")
+    weighing_mg: float = _given(0.5, 1000, "± limit of each weighing of a filter")
+    analysis_percent: float = _given(20, 200, "An analyte's mass, unless the sheet says, k = 2")
+
+    def __post_init__(self) -> None:
+        if self.filter_min_kpa > self.filter_max_kpa:
+            raise InputError(
+                f"filter_min_kpa, {self.filter_min_kpa:g}, is above filter_max_kpa, "
+                f"{self.filter_max_kpa:g}. Give both."
+            )
+
+    @classmethod
+    def read(cls, sources: Iterable[str]) -> Self:
+        """Each source is `NAME=VALUE` or a TOML file of such lines. The last one counts."""
+        values: Json = {}
+        for source in sources:
+            is_file = "=" not in source or Path(source).suffix == ".toml"
+            values |= _checked(_in_file(Path(source)) if is_file else _in_text(source), source)
+        return cls(**values)
+
+    def replaced(self) -> dict[str, float]:
+        """Those that are not hivol's own."""
+        return {name: value for name, value in vars(self).items() if value != vars(DEFAULTS)[name]}
+
+    def to_toml(self) -> str:
+        lines = [(f"{f.name} = {vars(self)[f.name]:g}", f) for f in dataclasses.fields(self)]
+        return "\n".join(f"{line:<25} # {field.metadata['meaning']}" for line, field in lines)
+
+
+DEFAULTS = Assumptions()
+
+
+def _checked(given: Json, source: str) -> Json:
+    with Section(given, source) as section:
+        return {
+            field.name: section.number(field.name, 0, field.metadata["most"])
+            for field in dataclasses.fields(Assumptions)
+            if field.name in section
+        }
+
+
+def _in_text(text: str) -> Json:
+    name, _, value = text.partition("=")
+    return {name.strip(): units.parse_quantity(value, "number")}
+
+
+def _in_file(path: Path) -> Json:
+    from hivol.tables import encodings
+
+    text, _ = encodings.decode(files.read_bytes(path, MAX_FILE_BYTES), str(path))
+    try:
+        return tomllib.loads("\n".join(text.splitlines()))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from error

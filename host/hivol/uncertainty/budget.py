@@ -1,0 +1,61 @@
+"""A value, and the independent components of its uncertainty."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from hivol.files import Json
+
+COVERAGE_FACTOR = 2
+LABELS = {
+    "orifice": "Orifice certificate",
+    "manometer": "Manometer",
+    "fit": "Fitted line",
+    "dp": "Venturi Δp",
+    "temperature": "Temperature",
+    "pressure": "Pressure",
+    "time": "Sampled time",
+    "gaps": "Estimated gaps",
+    "filter_load": "Method's bias under filter load",
+    "volume": "Volume",
+    "mass": "Mass",
+    "blank": "Field blank",
+}
+
+
+def rectangular(limit: float) -> float:
+    """The standard uncertainty of what may lie anywhere within ± `limit`."""
+    return limit / math.sqrt(3)
+
+
+@dataclass(frozen=True)
+class Budget:
+    value: float
+    components: dict[str, float]  # standard uncertainties, in the value's unit
+
+    @classmethod
+    def of_shares(cls, value: float, shares: dict[str, float]) -> Self:
+        return cls(value, {name: abs(value * share) for name, share in shares.items()})
+
+    @property
+    def standard(self) -> float:
+        return math.hypot(*self.components.values())
+
+    @property
+    def expanded(self) -> float:
+        return COVERAGE_FACTOR * self.standard
+
+    def percent(self, amount: float) -> float | None:
+        return 100 * amount / abs(self.value) if self.value else None
+
+    def rows(self) -> list[Json]:
+        """Each component, as a percentage of the value and with its share of the variance."""
+        return [
+            {
+                "name": name,
+                "standard_uncertainty": amount,
+                "percent": self.percent(amount),
+                "share_percent": 100 * (amount / self.standard) ** 2 if amount else 0.0,
+            }
+            for name, amount in self.components.items()
+        ]

@@ -1,0 +1,99 @@
+import math
+
+import pytest
+
+from hivol.calibration import Calibration
+from support.offline import run, run_json
+from support.shelf import calibration
+
+B = {"serial": "bbbbbb"}
+
+
+def test_two_runs_agree_or_differ(shelf):
+    first, second = shelf.add("A"), shelf.add("B", flow=0.23, **B)
+    (pair,) = run_json(f"compare A {second.run_id}")["pairs"]
+    assert pair["difference_percent"] == pytest.approx(100 * 0.005 / 0.2275)
+    both = math.hypot(first.volume_uncertainty_m3, second.volume_uncertainty_m3)
+    assert pair["uncertainty_percent"] == pytest.approx(100 * both / 13.65)
+    assert not pair["exceeds_uncertainty"]
+    narrow = "--assume orifice_percent=0.5 --assume filter_min_kpa=1 --assume filter_max_kpa=1"
+    assert "DIFFER" in run(f"compare A B {narrow}", status=3).stdout
+
+
+def test_reference_temperatures_do_not_make_a_difference(shelf):
+    shelf.add("A")
+    assert shelf.add("B", set_to={"reference_c": 0}, **B).volume_std_m3 < 12.4
+    sheet = shelf.sheet("sample,Pb (ug)\nA,27\nB,27\n")
+    for line in ("compare A B", "compare A B --results {}"):
+        (pair,) = run_json(line, sheet)["pairs"]
+        assert pair["difference_percent"] == pytest.approx(0, abs=1e-4)
+
+
+def test_samplers_are_paired_by_time_and_give_a_precision(shelf):
+    for day, (a, b) in enumerate([(0.22275, 0.22725), (0.225, 0.225), (0.2295, 0.2205)]):
+        shelf.add(day=day, flow=a)
+        shelf.add(day=day + 0.001, flow=b, set_to={"name": "twin"}, **B)
+    shelf.add(day=3, minutes=30, planned_s=3600)
+    shelf.add(day=3, **B)
+    alone = shelf.add(day=4)
+    shelf.add(day=5)
+    shelf.add(day=5.02, **B)
+    document = run_json("compare aaaaaa twin")
+    assert [pair["left_out"] for pair in document["pairs"]] == [
+        *[None] * 3,
+        "invalid",
+        "other times",
+    ]
+    assert document["unpaired"] == [f"{alone.run_id} (volume)"]
+    (precision,) = document["precision"]  # the differences are +2, 0 and −4 %
+    assert precision["cv_percent"] == pytest.approx(math.sqrt(20 / 6))
+    assert (precision["pairs"], precision["mean_difference_percent"]) == (3, pytest.approx(-2 / 3))
+    assert "CV 1.83 % over 3 pairs" in run("compare aaaaaa twin").stdout
+
+
+def test_results_are_compared_by_analyte_from_one_sheet_or_two_files(shelf, tmp_path):
+    shelf.add("A")
+    shelf.add("B", **B)
+    heading, rows = "sample,Pb (ng),Cd (ng),Ni (ng)\n", {"a": "A,95,10,<1\n", "b": "B,105,30,2\n"}
+    for name, row in rows.items():
+        printed = run("results {} --json", shelf.sheet(heading + row)).stdout
+        (tmp_path / f"{name}.json").write_text(printed)
+    shelf.sheet(heading + "".join(rows.values()))
+    document = run_json("compare aaaaaa bbbbbb --results lab.csv", status=3)
+    assert run_json("compare a.json b.json", status=3) == document
+    keys = ("quantity", "difference_percent", "exceeds_uncertainty")
+    assert [tuple(pair[key] for key in keys) for pair in document["pairs"]] == [
+        ("Pb", pytest.approx(10), False),
+        ("Cd", pytest.approx(100), True),
+        ("Ni", None, None),
+    ]
+    assert "ng/m³" in run("compare a.json b.json", status=3).stdout
+
+
+@pytest.mark.parametrize(("slope", "status"), [(34.5, 0), (32, 3)])
+def test_calibrations_are_compared_at_the_same_readings(shelf, tmp_path, slope, status):
+    shelf.add()
+    calibration(slope).save(tmp_path / "later.json")
+    pairs = run_json(f"compare {calibration().id} later.json", status=status)["pairs"]
+    assert [pair["value_a"] for pair in pairs] == pytest.approx([0.18, 0.2, 0.22, 0.24, 0.26])
+    expected = 200 * (35 - slope) / (35 + slope)
+    assert [pair["difference_percent"] for pair in pairs] == pytest.approx([expected] * 5)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("aaaaaa bbbbbb", "nothing at the same time"),
+        ("A nobody", "no run or sample 'nobody'"),
+        ("puf.json tsp.json", "in common"),
+        ("puf.json lab.csv", "neither"),
+        ("puf.json A", "two of a kind"),
+    ],
+)
+def test_what_cannot_be_compared_is_refused(shelf, tmp_path, line, words):
+    for day, serial in enumerate(["aaaaaa", "bbbbbb", "aaaaaa"]):
+        shelf.add("ABC"[day], day=day, serial=serial)
+    shelf.sheet("sample,Pb (ug)\nA,1\n")
+    calibration().save(tmp_path / "puf.json")
+    Calibration.from_line(3, 0, (1.1, 1.7)).save(tmp_path / "tsp.json")
+    assert words in run(f"compare {line}", status=1).stderr
