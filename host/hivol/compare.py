@@ -15,7 +15,7 @@ from hivol import files
 from hivol.calibration import Calibration
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol.results import Result
+from hivol.results.result import FORMAT, Result
 from hivol.summary import Summary
 from hivol.tables import encodings
 from hivol.uncertainty import DEFAULTS, Assumptions, line_budget
@@ -156,7 +156,9 @@ def load_record(path: Path) -> Calibration | list[Result]:
         document = json.loads(text)
         if document.get("kind") == "sampler_calibration":
             return Calibration.from_json(document, str(path))
-        results = [Result(**each) for each in document["results"]]
+        if document["format"] > FORMAT:
+            raise InputError(f"{path} comes from a newer hivol. Update hivol to read it.")
+        results = [Result.from_json(each) for each in document["results"]]
         # Whatever an edit has broken shows here, where the file can be named.
         json.dumps(compare_results(results, results).to_json(), allow_nan=False)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:

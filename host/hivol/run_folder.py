@@ -18,9 +18,10 @@ from hivol.summary import Recomputation, Summary
 SUMMARY, STORED, MINUTES, TABLE = "summary.json", "board.log", "minutes.bin", "minutes.csv"
 PARTIAL = "minutes.part"
 MAX_FILE_BYTES = 5_000_000
+MAX_DOCUMENT_BYTES = 100_000
 _RECOMPUTED = re.compile(r"recomputed-[0-9a-f]{12}\.json")
 _RESTORE = "Restore it from a copy, or move its folder out of the archive and pull again."
-_canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+_DIGEST_KEY = b'  "digest": '
 
 T = TypeVar("T")
 
@@ -84,22 +85,25 @@ class RunFolder:
         for name, content in contents.items():
             files.write_bytes(self.path / name, content)
         digests = {name: _sha256(content) for name, content in contents.items()}
-        files.write_json(self.path / SUMMARY, _sealed("run", run.to_json() | {"sha256": digests}))
+        files.write_bytes(
+            self.path / SUMMARY, _document("run", run.to_json() | {"sha256": digests})
+        )
         (self.path / PARTIAL).unlink(missing_ok=True)
 
     def add(self, recomputation: Recomputation) -> None:
-        document = _sealed("recomputation", recomputation.to_json())
-        files.write_json(self.path / f"recomputed-{document['digest'][:12]}.json", document)
+        document = _document("recomputation", recomputation.to_json())
+        files.write_bytes(self.path / f"recomputed-{_sha256(document)[:12]}.json", document)
 
     def _read(self, name: str, build: Callable[[Json], T]) -> T:
         path = self.path / name
         mend = "Pull from that sampler again to mend it."
         mend = mend if name == SUMMARY else "Restore it from a copy, or remove it and recompute."
         try:
-            document = json.loads(files.read_bytes(path, MAX_FILE_BYTES))
+            content = files.read_bytes(path, MAX_DOCUMENT_BYTES)
+            document = json.loads(content)
             if document["format"] > summary.FORMAT:
                 raise InputError(f"{path} comes from a newer hivol. Update hivol to read it.")
-            if document.pop("digest") != _digest(document):
+            if not _is_intact(content):
                 raise InputError(f"{path} was changed after it was written. {mend}")
             if document["run_id"] != self.path.name:
                 raise InputError(f"{path} belongs to run {document['run_id']}. {mend}")
@@ -108,14 +112,21 @@ class RunFolder:
             raise InputError(f"{path} is damaged. {mend}") from error
 
 
-def _sealed(kind: str, content: Json) -> Json:
-    document = {"kind": kind, "format": summary.FORMAT} | content
-    return document | {"digest": _digest(document)}
+def _document(kind: str, content: Json) -> bytes:
+    heading = {"kind": kind, "format": summary.FORMAT}
+    text = json.dumps(heading | content, indent=2, ensure_ascii=False, allow_nan=False)
+    return _sealed(text.removesuffix("\n}").encode() + b",\n")
 
 
-def _digest(document: Json) -> str:
-    """Line ends, indents and the order of keys do not count."""
-    return _sha256(_canonical(document).encode())
+def _sealed(lines: bytes) -> bytes:
+    """A JSON object's lines, closed by a last key that holds their digest."""
+    return b'%s%s"%s"\n}\n' % (lines, _DIGEST_KEY, _sha256(lines).encode())
+
+
+def _is_intact(document: bytes) -> bool:
+    """Whatever line ends a transfer has given it."""
+    document = document.replace(b"\r\n", b"\n")
+    return document == _sealed(document.rpartition(_DIGEST_KEY)[0])
 
 
 def _sha256(content: bytes) -> str:

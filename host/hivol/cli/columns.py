@@ -9,20 +9,20 @@ def print_columns(
     headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Container[int] = ()
 ) -> None:
     """Columns are right-aligned numbers, apart from `text_columns`."""
-    table = [headers, *rows]
-    widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
+    columns = enumerate(zip(headers, *rows, strict=True))
+    padded = (_padded(cells, index in text_columns) for index, cells in columns)
+    heading, *lines = ("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    click.echo("\n".join([heading, "─" * len(heading), *lines]))
 
-    def padded(index: int, text: str) -> str:
-        space = " " * (widths[index] - _width(text))
-        return text + space if index in text_columns else space + text
 
-    lines = ["  ".join(map(padded, range(len(row)), row)).rstrip() for row in table]
-    click.echo("\n".join([lines[0], "─" * _width(lines[0]), *lines[1:]]))
+def _padded(cells: Sequence[str], is_text: bool) -> list[str]:
+    widths = [len(cell) if cell.isascii() else _width(cell) for cell in cells]
+    widest, pad = max(widths), str.ljust if is_text else str.rjust
+    return [pad(cell, len(cell) + widest - own) for cell, own in zip(cells, widths, strict=True)]
 
 
 def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
+    """On a terminal, where a character may take two places or none."""
     from rich.cells import cell_len
 
     return cell_len(text)

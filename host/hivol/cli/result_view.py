@@ -9,6 +9,7 @@ from hivol.cli import figures, output
 from hivol.cli.columns import print_columns
 from hivol.files import Json
 from hivol.results import FLAGS, Result, Results
+from hivol.results.sheet import PARTICULATE
 from hivol.uncertainty import LABELS
 
 _UNITS = (("µg/m³", 1.0), ("ng/m³", 1e3), ("pg/m³", 1e6))
@@ -73,7 +74,7 @@ def _row(result: Result, unit: str, scale: float) -> tuple[str, ...]:
         result.sample_id,
         (result.start or "")[:10],
         f"{result.analyte} {result.fraction}".strip(),
-        _mass(result),
+        _mass(result, unit[:2], scale),
         "" if result.volume_std_m3 is None else f"{result.volume_std_m3:.3f}",
         *concentration,
         unit if concentration[0] not in ("", "ND") else "",
@@ -91,12 +92,13 @@ def _concentration(result: Result, scale: float) -> tuple[str, str]:
     return f"{value:.{places}f}", f"{expanded:.{places}f}"
 
 
-def _mass(result: Result) -> str:
+def _mass(result: Result, unit: str, scale: float) -> str:
     micrograms = result.limit_ug if result.non_detect else result.mass_ug
     if micrograms is None:
         return "ND" if result.non_detect else ""
-    unit, scale = ("mg", 1e-3) if abs(micrograms) >= 1000 else unit_for(abs(micrograms) / 10)
-    return f"{'<' * result.non_detect}{scale * micrograms:.6g} {unit[:2]}"
+    if result.analyte == PARTICULATE:
+        unit, scale = "mg", 1e-3
+    return f"{'<' * result.non_detect}{scale * micrograms:.7g} {unit}"
 
 
 def _print_key(results: Sequence[Result]) -> None:

@@ -87,7 +87,7 @@ def _rotameter(calibration: RotameterCalibration) -> str:
         ]
         for direction in _MARKERS
     }
-    labels = ("Reading R", f"Flow, L/min {rotameter.LABEL}", "Residual, L/min")
+    labels = ("Reading R", f"Flow, L/min\n{rotameter.LABEL}", "Residual, L/min")
     plot = _plot(calibration.curve_flow_l_min, calibration.reading_range, series, labels)
     return render("rotameter", calibration=calibration, label=rotameter.LABEL, plot=plot)
 
@@ -109,7 +109,7 @@ def _plot(
     """The points on their curve, and beside that their residuals."""
     xs = [span[0] + (span[1] - span[0]) * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)]
     series = {name: points for name, points in series.items() if points}
-    with drawing.figure(2.3) as figure:
+    with drawing.figure(2.4) as figure:
         plots = figure.subplots(1, 2 if series else 1, squeeze=False)[0]
         plots[0].plot(xs, [curve(x) for x in xs], color=drawing.INK)
         for name, points in series.items():

@@ -46,10 +46,10 @@ def _plot(
         meter = Meter(calibration.brief(), run.correction == "compensated")
 
     def flow(minute: Minute) -> float:
-        recorded: float = minute.volume_ml / 1e6 * 60000 / minute.sampled_ms
+        recorded: float = minute.volume_ml / 1e6 * 60000 / (minute.sampled_ms or 1)
         return run.reference_factor * (flow_by(meter, minute) if meter else recorded)
 
-    return run_plot(run, minutes.records, plan.windows, flow) if minutes.recorded_m3 else None
+    return run_plot(run, minutes.records, plan.windows, flow) if minutes.records else None
 
 
 def _nearest_checks(checks: list[Json], run: Summary) -> dict[str, Json | None]:

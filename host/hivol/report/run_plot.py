@@ -15,7 +15,7 @@ from hivol.plans import Window
 from hivol.report import drawing
 from hivol.summary import Summary
 from hivol_shared.flow import ZERO_CELSIUS_K
-from hivol_shared.records import Minute
+from hivol_shared.records import STARTING, Minute
 
 Reading = Callable[[Minute], float | None]
 
@@ -131,10 +131,14 @@ class _TimeAxis:
 
 
 def _stretches(minutes: Sequence[Minute], reading: Reading) -> Iterator[list[tuple[int, float]]]:
-    """Each unbroken series of minutes that have this reading."""
+    """Each unbroken series of minutes that have this reading.
+
+    A minute in which no air moved counts, unless the blower had only just been switched on.
+    """
     stretch: list[tuple[int, float]] = []
     for minute in minutes:
-        if minute.sampled_ms and (value := reading(minute)) is not None:
+        is_telling = minute.sampled_ms or not minute.flags & STARTING
+        if is_telling and (value := reading(minute)) is not None:
             if stretch and minute.number > stretch[-1][0] + 1:
                 yield stretch
                 stretch = []

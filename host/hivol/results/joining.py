@@ -12,7 +12,7 @@ from hivol.files import Json
 from hivol.results import masses
 from hivol.results.combining import grouped, mean_blanks, substance, with_totals
 from hivol.results.masses import Mass
-from hivol.results.result import Result
+from hivol.results.result import FORMAT, Result
 from hivol.results.sheet import Measurement, Sheet
 from hivol.summary import Entry
 from hivol.uncertainty import DEFAULTS, Assumptions, Budget
@@ -31,7 +31,8 @@ class Results:
     warnings: list[str]
 
     def to_json(self) -> Json:
-        return vars(self) | {"results": [result.to_json() for result in self.results]}
+        heading = {"kind": "results", "format": FORMAT}
+        return heading | vars(self) | {"results": [result.to_json() for result in self.results]}
 
 
 def join(

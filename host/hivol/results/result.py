@@ -1,9 +1,11 @@
 """One analyte in one sample, with the run that took it."""
 
 from dataclasses import dataclass, field
+from typing import Self
 
 from hivol.files import Json
 
+FORMAT = 1
 FLAGS = {
     "unmatched": "No run has this sample id.",
     "several_runs": "Several runs have this sample id. Put the run's id in the sheet instead.",
@@ -51,3 +53,7 @@ class Result:
 
     def to_json(self) -> Json:
         return dict(vars(self))
+
+    @classmethod
+    def from_json(cls, document: Json) -> Self:
+        return cls(**{name: document[name] for name in cls.__dataclass_fields__})

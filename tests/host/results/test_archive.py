@@ -1,4 +1,3 @@
-import json
 import shutil
 import subprocess
 import sys
@@ -70,6 +69,7 @@ def test_an_interrupted_write_leaves_the_archive_readable(shelf, monkeypatch, wr
     [
         (lambda text: text[:300], "is damaged"),
         (lambda text: "", "is damaged"),
+        (lambda text: text[:-3] + ', "valid": false}', "changed"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"format": 1', '"format": 2'), "newer hivol"),
         (lambda text: text.replace('"volume_std_m3": 13.5', '"volume_std_m3": 14.5'), "changed"),
@@ -124,11 +124,10 @@ def test_a_summary_in_another_runs_folder_is_detected(shelf):
     assert "belongs to run" in run("verify", status=3).stdout
 
 
-def test_line_ends_key_order_and_stray_files_change_nothing(shelf):
+def test_line_ends_and_stray_files_change_nothing(shelf):
     folder = shelf.archive.run_folder(shelf.add("Ny-Ålesund 7").run_id)
-    document = json.loads((folder / "summary.json").read_bytes())
-    text = json.dumps(document, indent=4, sort_keys=True).replace("\n", "\r\n")
-    (folder / "summary.json").write_text(text, encoding="utf-8-sig")
+    path = folder / "summary.json"
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     for stray in (shelf.folder / "notes.txt", folder.parent / ".DS_Store", folder / ".ab12.tmp"):
         stray.write_text("x")
     assert run_json("verify") == {"run_count": 1, "intact": True, "problems": []}

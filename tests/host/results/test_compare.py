@@ -3,7 +3,8 @@ import math
 import pytest
 
 from hivol.calibration import Calibration
-from support.offline import run, run_json
+from hivol.compare import load_record
+from support.offline import FIXTURES, run, run_json
 from support.shelf import calibration
 
 B = {"serial": "bbbbbb"}
@@ -68,6 +69,11 @@ def test_results_are_compared_by_analyte_from_one_sheet_or_two_files(shelf, tmp_
         ("Ni", None, None),
     ]
     assert "ng/m³" in run("compare a.json b.json", status=3).stdout
+
+
+def test_results_of_format_1_still_open():
+    (result,) = load_record(FIXTURES / "results-1.json")
+    assert (result.sample_id, result.concentration_ug_m3) == ("A", 2)
 
 
 @pytest.mark.parametrize(("slope", "status"), [(34.5, 0), (32, 3)])

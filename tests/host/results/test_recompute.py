@@ -1,4 +1,5 @@
 import dataclasses
+import shutil
 
 import pytest
 
@@ -8,7 +9,7 @@ from hivol.plans import Plan
 from hivol.recompute import recompute
 from hivol.sim.job import run_scenario
 from hivol.sim.scenario import Scenario
-from support.offline import run, run_json
+from support.offline import FIXTURES, run, run_json
 from support.shelf import calibration
 
 
@@ -51,6 +52,19 @@ def test_the_run_is_judged_again(shelf):
     done = run("recompute A B --slope 31.1 --intercept -1.6 --reason typo")
     assert "is now invalid. The mean flow" in done.stderr
     assert [each["sample_id"] for each in run_json("runs --valid")["runs"]] == ["B"]
+
+
+def test_a_typed_line_does_not_make_an_old_calibration_young(shelf):
+    shelf.add("A", day=200)
+    (entry,) = run_json("recompute A --slope 35.1 --intercept -1.6 --reason typo")["runs"]
+    assert entry["recomputations"][0]["flags"] == ["calibration_old"]
+
+
+def test_a_recomputation_of_format_1_still_opens(shelf):
+    folder = shelf.archive.run_folder(shelf.add("A").run_id)
+    shutil.copy(FIXTURES / "recomputation-1.json", folder / "recomputed-0123456789ab.json")
+    now = shelf.archive.entry(folder.name).run
+    assert (now.volume_std_m3, now.calibration.slope) == pytest.approx((13.5 * 35 / 34, 34))
 
 
 def test_an_edited_recomputation_is_detected(shelf, corrected):

@@ -7,6 +7,7 @@ from hivol import report
 from hivol.calibration import Calibration
 from hivol.recompute import recompute
 from hivol.report.run_plot import run_plot
+from hivol_shared import records
 from support import browser
 from support.offline import FIXTURES, run, run_json
 from support.shelf import AWKWARD_IDS, Shelf, calibration
@@ -126,6 +127,13 @@ def test_a_months_plot_is_small_and_keeps_one_bad_minute(shelf):
     plot = run_plot(pulled, month, [(0, 30 * 86400)], flow)
     assert len(plot) < 200_000
     assert re.search(r">0\.100?<", plot)
+
+
+def test_the_plot_shows_the_flow_of_a_dead_blower(shelf):
+    stored, line, content = shelf.pulled(end_s=3660)
+    dead = records.Minute(60, 0, 0, 0, 298, 101325, 50, None, 1, 0, 0, 0)
+    pulled = shelf.archive.add_run(stored, line, content + records.pack_minute(dead))
+    assert ">0.00<" in report.run_report(shelf.archive, pulled.run_id)
 
 
 def test_the_command_finds_its_subject_and_names_the_file_by_its_id(shelf, tmp_path):

@@ -1,5 +1,6 @@
 """hivol recompute"""
 
+from datetime import date
 from pathlib import Path
 
 import click
@@ -11,7 +12,7 @@ from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
 from hivol.recompute import recompute
 from hivol.selection import find_run
-from hivol.summary import Entry
+from hivol.summary import Entry, Summary
 
 
 @click.command(
@@ -48,9 +49,9 @@ def command(
     exports then use it. To undo it, recompute under the first calibration.
     """
     store = Archive(archive)
-    calibration = _calibration(store, source, slope, intercept)
-    run_ids = [find_run(store, name).pulled.run_id for name in names]
-    entries = recompute(store, run_ids, calibration, reason, correction)
+    runs = [find_run(store, name).pulled for name in names]
+    calibration = _calibration(store, runs, source, slope, intercept)
+    entries = recompute(store, [run.run_id for run in runs], calibration, reason, correction)
     if as_json:
         output.print_json({"runs": [entry.to_json() for entry in entries]})
     else:
@@ -62,14 +63,20 @@ def command(
 
 
 def _calibration(
-    archive: Archive, source: str | None, slope: float | None, intercept: float | None
+    archive: Archive,
+    runs: list[Summary],
+    source: str | None,
+    slope: float | None,
+    intercept: float | None,
 ) -> Calibration:
+    """A typed line keeps the date of the one that it corrects, and so is no younger."""
     if source and slope is None and intercept is None:
         is_id = CALIBRATION_ID.fullmatch(source)
         return archive.find_calibration(source) if is_id else Calibration.load(Path(source))
     if source or slope is None or intercept is None:
         raise click.UsageError("Give either --calibration, or --slope with --intercept.")
-    return Calibration.from_line(slope, intercept)
+    dates = (date.fromisoformat(run.calibration.date) for run in runs if run.calibration)
+    return Calibration.from_line(slope, intercept, date=min(dates, default=None))
 
 
 def _row(entry: Entry) -> tuple[str, ...]:

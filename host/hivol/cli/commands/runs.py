@@ -45,8 +45,9 @@ def command(archive: Path, selection: Selection, every: int | None, as_json: boo
 
 def _print_json(entries: list[Entry], counts: list[Completeness], problems: list[str]) -> None:
     """A run to a line: indenting would take longer than reading the archive."""
-    runs = ",\n".join(json.dumps(entry.to_json(), allow_nan=False) for entry in entries)
-    rest = json.dumps({"completeness": [vars(each) for each in counts], "problems": problems})
+    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
+    runs = ",\n".join(encode(entry.to_json()) for entry in entries)
+    rest = encode({"completeness": [vars(each) for each in counts], "problems": problems})
     click.echo(f'{{"runs": [\n{runs}\n], {rest[1:]}')
 
 
