@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from hivol.archive import RUN_ID, Archive
+from hivol.archive import CALIBRATION_ID, RUN_ID, Archive
 from hivol.errors import InputError
 from hivol.summary import Entry, Summary
 from hivol_shared import calendar
@@ -75,6 +75,13 @@ def find_run(archive: Archive, name: str) -> Entry:
             f"{archive.folder} has no run or sample {name!r}. `hivol runs` lists them.{unread}"
         )
     return archive.entry(found[0])
+
+
+def names_calibration(archive: Archive, name: str) -> bool:
+    """A sample's id can have the same form, such as 20260102-000142."""
+    if not CALIBRATION_ID.fullmatch(name):
+        return False
+    return all(run.sample_id != name for run in archive.runs().runs)
 
 
 def completeness(

@@ -21,12 +21,12 @@ def with_totals(
     """Each sample's fractions, then their total unless the sheet has one or repeats a fraction."""
     usual = {substance(each) for each in measurements if each.fraction not in ("", "total")}
     fractions = Counter(analyte for analyte, _ in usual)
-    groups = grouped(measurements, lambda each: (identity(each), each.analyte.casefold()))
+    groups = grouped(measurements, lambda each: (identity(each), each.analyte))
     for group in groups.values():
-        counts = Counter(substance(each)[1] or "total" for each in group)
+        counts = Counter(each.fraction or "total" for each in group)
         for each in group:
-            yield each, ["duplicate"] if counts[substance(each)[1] or "total"] > 1 else []
-        wanted = fractions[group[0].analyte.casefold()]
+            yield each, ["duplicate"] if counts[each.fraction or "total"] > 1 else []
+        wanted = fractions[group[0].analyte]
         if wanted > 1 and "total" not in counts and len(counts) == len(group):
             yield _total(group, wanted)
 
@@ -68,4 +68,4 @@ def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> dict[Hashable, 
 
 
 def substance(each: Measurement) -> tuple[str, str]:
-    return each.analyte.casefold(), each.fraction.casefold()
+    return each.analyte, each.fraction

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from hivol import numerals
 from hivol.errors import InputError
 from hivol.results.headings import (
     AFTER,
@@ -34,6 +35,7 @@ MAX_MEASUREMENTS = 200_000
 
 _FRACTIONS = {"filter": "filter", "puf": "PUF", "xad": "XAD", "total": "total"}
 _WITH_FRACTION = re.compile(r"(.+?)[\s_,:(\[-]+(filter|puf|xad|total)[)\]]?", re.IGNORECASE)
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _WITH_UNIT = re.compile(r"(.+?)[\s_,]*(?:[(\[]([^()\[\]]+)[)\]]|[\s_,]([^\s_,]+))")
 _NOT_A_MASS = re.compile(r"\b(?:mdl|lod|loq|rl|limit|uncertainty|cas)\b|%|/m[3³]", re.IGNORECASE)
 _NOT_AN_ANALYTE = re.compile(
@@ -70,6 +72,7 @@ def read_sheet(
     if unit and not mass_unit(unit):
         raise InputError(f"{unit!r} is not a unit of mass. Give g, mg, ug, ng or pg.")
     table = read_table(path, COLUMNS, [UNIT], sheet=sheet, encoding=encoding)
+    table.rows = [row for row in table.rows if set(row.values) - {"", "-"}]
     reader = _Reader(table, assumptions, unit)
     measurements = list(reader.measurements())
     notes = [f"Row {number} was passed over: {text[:60]!r}." for number, text in table.notes[:10]]
@@ -81,6 +84,7 @@ class _Reader:
         self._table = table
         self._assumptions = assumptions
         self._default_unit = unit
+        self._spellings = dict(_FRACTIONS)
         self.warnings: list[str] = []
 
     def measurements(self) -> Iterator[Measurement]:
@@ -193,13 +197,18 @@ class _Reader:
         fraction = _text(row, FRACTION)
         if not fraction and (both := _WITH_FRACTION.fullmatch(analyte)):
             analyte, fraction = both.groups()
-        fraction = _FRACTIONS.get(fraction.casefold(), fraction)
+        analyte, fraction = self._as_first_spelt(analyte), self._as_first_spelt(fraction)
         return Measurement(sample_id, analyte, fraction, mass, _text(row, TYPE), row.number)
+
+    def _as_first_spelt(self, name: str) -> str:
+        """`PYRENE` and `Pyrene.` are the `Pyrene` of an earlier row."""
+        name = name.rstrip(".")
+        return self._spellings.setdefault(numerals.plain(name).casefold(), name)
 
 
 def _split_unit(column: Column) -> Column:
     """`Pyrene (ng/sample)` and `pyrene_ng` are of pyrene. `Benzo(a)pyrene` has no unit."""
-    name, unit = " ".join(column.field.name.split()), column.unit
+    name, unit = " ".join(column.field.name.translate(_BRACKETS).split()), column.unit
     found = _WITH_UNIT.fullmatch(name[:200])
     if not unit and found and mass_unit(found[2] or found[3]):
         name, unit = found[1], found[2] or found[3]

@@ -1,5 +1,6 @@
 import html
 import re
+from pathlib import Path
 
 import pytest
 
@@ -144,5 +145,16 @@ def test_the_command_finds_its_subject_and_names_the_file_by_its_id(shelf, tmp_p
     run(f"report {calibration().id} -o cal.html --assume orifice_percent=1")
     assert "apart from orifice_percent = 1" in words((tmp_path / "cal.html").read_text("utf-8"))
     assert "not a saved calibration" in run("report cal.html", status=1).stderr
+    shelf.add("20260102-000142", kept=0)
+    assert run_json("report 20260102-000142")["kind"] == "run"
     shelf.add("../a", day=1)
     assert "Give one of those" in run("report ../a", status=1).stderr
+
+
+def test_the_demo_ends_by_writing_both_kinds(tmp_path):
+    outcome = run_json("demo --out {}", tmp_path)
+    of_run, of_line = (words(Path(name).read_text("utf-8")) for name in outcome["reports"])
+    volume_m3, expanded_m3 = (outcome["run"][f"volume_{key}_m3"] for key in ("std", "uncertainty"))
+    assert f"Valid {volume_m3:.3f} m³ ± {expanded_m3:.1f} m³" in of_run
+    assert "Accepted y = 35.134 Q − 1.614" in of_line
+    assert abs(volume_m3 - outcome["truth"]["volume_std_m3"]) < expanded_m3

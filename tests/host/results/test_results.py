@@ -43,12 +43,13 @@ def test_filter_weights(joined, text):
 @pytest.mark.parametrize(
     "text",
     [
-        "sample,analyte,mass (ng)\nA,Pyrene,27\nA,Benzo(a)pyrene,<0.5\nB,Pyrene,54\n",
+        "sample,analyte,mass (ng)\nA,Pyrene,27\nA,Benzo(a)pyrene,<0.5\nB,PYRENE.,54\n",
         "Sample Name,Compound,Result,Units,Qualifier\n"
         "A,Pyrene,0.027,µg/sample,\nA,Benzo(a)pyrene,0.5,ng,U\nB,Pyrene,54,ng,\n",
         "sample,analyte,result (ng),MDL\nA,Pyrene,27,1\nA,Benzo(a)pyrene,ND,0.5\nB,Pyrene,54,1",
         "sample,Pyrene (ng),Benzo(a)pyrene (ng)\nA,27,< 0.5\nB,54,\n",
         "sample,Pyrene,Benzo(a)pyrene\n,ng,ng\nA,27,0.5 U\nB,54,\n",
+        "sample,Pyrene（ng）,Benzo(a)pyrene（ng）\n,-,\nA,27,<0.5\nB,54,\n",
         "sample,Pyrene_ng,Benzo(a)pyrene [ng/sample]\nA,27,ND (0.5)\nB,54,\n",
         "sample,Batch,Pyrene,Benzo(a)pyrene,unit\nA,7,27,<0.5,ng\nB,7,54,,ng\n",
         "sample;Pyrene;Benzo(a)pyrene\nA;27 ng;<0,5 ng\nB;0,054 µg;\n",

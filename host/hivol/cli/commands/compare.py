@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from hivol import compare
-from hivol.archive import CALIBRATION_ID, RUN_ID, Archive
+from hivol.archive import RUN_ID, Archive
 from hivol.calibration import Calibration
 from hivol.cli import figures, options, output
 from hivol.cli.archive_options import LabOptions, as_file, assume_option, lab_options
@@ -14,7 +14,7 @@ from hivol.cli.columns import print_columns
 from hivol.cli.result_view import unit_for, warn_of_joining, warn_of_names
 from hivol.compare import Comparison, Pair
 from hivol.errors import InputError
-from hivol.selection import Selection, find_run
+from hivol.selection import Selection, find_run, names_calibration
 from hivol.summary import Entry
 from hivol.uncertainty import Assumptions
 
@@ -51,13 +51,14 @@ def command(
     """
     if a == b:
         raise click.UsageError("A and B are the same. Name two.")
-    stored = [bool(as_file(name) or CALIBRATION_ID.fullmatch(name)) for name in (a, b)]
+    store = Archive(archive)
+    stored = [bool(as_file(name) or names_calibration(store, name)) for name in (a, b)]
     if stored[0] != stored[1]:
         raise InputError(f"Only one of {a} and {b} is a file or a calibration. Name two of a kind.")
     if all(stored):
-        comparison = _of_records(a, b, Archive(archive), assumptions)
+        comparison = _of_records(a, b, store, assumptions)
     else:
-        comparison = _of_runs(a, b, Archive(archive), assumptions, lab, lab_file)
+        comparison = _of_runs(a, b, store, assumptions, lab, lab_file)
     if not comparison.pairs:
         raise InputError(f"{a} and {b} measured nothing at the same time. See `hivol runs`.")
     if as_json:

@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from hivol import files
-from hivol.archive import CALIBRATION_ID, Archive
+from hivol.archive import Archive
 from hivol.cli import options, output
 from hivol.cli.archive_options import as_file, assume_option, check_target
 from hivol.cli.board import archive_option
-from hivol.selection import find_run
+from hivol.selection import find_run, names_calibration
 from hivol.uncertainty import Assumptions
 
 
@@ -48,7 +48,7 @@ def _page(
 ) -> tuple[str, str, str]:
     from hivol import report
 
-    if source or CALIBRATION_ID.fullmatch(subject):
+    if source or names_calibration(archive, subject):
         found = report.load_calibration(source) if source else archive.find_calibration(subject)
         return "calibration", found.id, report.calibration_report(found, assumptions)
     run_id = find_run(archive, subject).pulled.run_id
