@@ -1,5 +1,6 @@
 """hivol runs"""
 
+import gc
 import json
 from pathlib import Path
 
@@ -31,6 +32,9 @@ from hivol.summary import Entry
 @json_option
 def command(archive: Path, selection: Selection, every: int | None, as_json: bool) -> None:
     """List the runs in an archive, and how complete the scheduled ones are."""
+    if gc.isenabled():  # looking for cycles, of which there are none, takes a fifth of the time
+        gc.disable()
+        click.get_current_context().call_on_close(gc.enable)
     listing = Archive(archive).runs()
     entries, counts = selection.of(listing.entries), completeness(listing.entries, selection, every)
     if as_json:
