@@ -12,8 +12,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def no_real_board(monkeypatch):
     """No test may reach a board that happens to be plugged in, or the user's own archive."""
-    monkeypatch.delenv("HIVOL_PORT", raising=False)
-    monkeypatch.delenv("HIVOL_ARCHIVE", raising=False)
+    for name in ("HIVOL_PORT", "HIVOL_ARCHIVE", "HIVOL_ASSUME"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
 
 
