@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 FOLDERS = ("calibrations", "checks", "events", "minutes", "runs")
 _JOURNAL_BYTES = const(7000)  # a journal's next entry begins a new file
-_EVENT_FILES = const(6)
+_EVENT_FILES = const(5)
 
 
 class Store:
@@ -41,7 +41,10 @@ class Store:
     def log(self, kind: str, **details: object) -> None:
         """Add to the event log. Its oldest file goes when a new one begins."""
         details.update(format=records.FORMAT, kind=kind, time=self._clock.unix_s())
-        number = self.add_to_journal("events", details)
+        try:
+            number = self.add_to_journal("events", details)
+        except OSError:
+            return  # a full flash must not keep the board from booting, or from being pulled
         flash.remove(f"/data/events/{number - _EVENT_FILES}")
 
     def add_to_journal(self, folder: str, entry: dict, at_least: int = 0) -> int:

@@ -67,7 +67,7 @@ def launch(app: "App", plan: dict, start_s: int, sample_id: str, **changes: obje
     header.update(restarts=[0, 0], air=_best_air(app))
     flash.remove(logbook.TOTALS)  # those of the last run, whose summary has them
     flash.remove(logbook.CHECKPOINT)
-    app.store.update(run=header, runs=header["number"], sample=None, **changes)
+    app.store.update(run=header, runs=header["number"], sample=None, crashes=0, **changes)
     app.store.log("run_started", run_id=header["run_id"])
     app.run = recovery.open_run(app)
 

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from hivol_firmware.store import Store
 
 # The free blocks that each needs. What minute records leave is for totals, summaries and events.
-FOR_MINUTES = const(26)
+FOR_MINUTES = const(18)
 FOR_A_RECORD = const(8)
 
 
