@@ -8,6 +8,7 @@ import errno
 import os
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 import serial
 from serial.tools import list_ports
@@ -20,9 +21,13 @@ _SILICON_LABS = 0x10C4
 _LIKELY_MAKERS = (_SILICON_LABS, 0x1A86, 0x0403, 0x303A)  # and WCH, FTDI, Espressif
 
 
+def all_ports() -> list[ListPortInfo]:
+    return sorted(list_ports.comports())
+
+
 def likely_boards() -> list[ListPortInfo]:
     """The ports whose USB chip is one that ESP32 boards use."""
-    return sorted(port for port in list_ports.comports() if port.vid in _LIKELY_MAKERS)
+    return [port for port in all_ports() if port.vid in _LIKELY_MAKERS]
 
 
 def choose_port(name: str | None = None) -> str:
@@ -36,7 +41,7 @@ def choose_port(name: str | None = None) -> str:
         raise LinkError(
             f"Several boards are plugged in: {', '.join(boards)}. Name one with --port."
         )
-    others = ", ".join(sorted(port.device for port in list_ports.comports())) or "none"
+    others = ", ".join(port.device for port in all_ports()) or "none"
     raise LinkError(
         f"No board was found (other serial ports: {others}). Plug it in with a USB data cable, or "
         "name its port with --port. To practise without one, see `hivol sim serve`."
@@ -77,15 +82,23 @@ def _open(port: serial.Serial, lines_by_hand: bool) -> None:
         port.rts = True
 
 
+def _group_of(name: str) -> str:
+    """It is uucp on some systems. Nobody should be told to join root's."""
+    with contextlib.suppress(OSError, KeyError, NotImplementedError):
+        if Path(name).stat().st_gid:
+            return Path(name).group()
+    return "dialout"
+
+
 def _why_not(name: str, error: Exception) -> str:
     number = getattr(error, "errno", None)
     if number in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in str(error):
         return f"{name} is busy. Close the other program that has it open, and try again."
     if number == errno.EACCES:
         return (
-            f"Permission to use {name} was denied. Join the group that owns it, usually with "
-            "`sudo usermod -aG dialout $USER`, then log out and in again."
+            f"Permission to use {name} was denied. Join the group that owns it, with "
+            f"`sudo usermod -aG {_group_of(name)} $USER`, then log out and in again."
         )
-    if number == errno.ENOENT:
+    if number == errno.ENOENT or "FileNotFoundError" in str(error):
         return f"There is no port {name}. Plug the board in, or check the name given to --port."
     return f"{name} cannot be opened as a serial port ({error}). Check the name given to --port."

@@ -8,21 +8,21 @@ REFUSALS = {
     "sampling": "A run is under way, which locks this. Let it end, or use `hivol run stop`.",
     "on_bench": "The board is being calibrated or checked. Finish that, or wait five minutes.",
     "no_calibration": "The board has no calibration, so it cannot measure a volume. "
-    "Give it one with `hivol calibrate upload`.",
+    "Give it one with `hivol calibrate guided`, or `hivol calibrate upload`.",
     "not_compensated": "correction=compensated needs the inlet barometer, and a calibration made "
     "on the sampler with it. Calibrate again, or use `hivol config set correction=method`.",
     "setpoint_outside": "The flow is more than 10 % outside the calibrated range. "
     "Choose a flow inside it, or calibrate around this one.",
     "no_clock": "The board does not know the time. Set it with `hivol clock set`.",
     "no_dp": "The Δp sensor gives no believable reading, so no volume could be measured. "
-    "Check its wires and hoses.",
+    "Check its wires and hoses: `hivol doctor` says which.",
     "storage_full": "The board's flash is full of runs that nobody has pulled. Use `hivol pull`.",
     "in_the_past": "That start has passed, by the board's clock. Choose a later one, "
     "or check `hivol clock show`.",
     "too_many_schedules": f"The board holds {MAX_SCHEDULES} schedules at most. "
     "Remove one with `hivol schedule remove`.",
     "unknown_request": "The board's firmware is older than this hivol, and cannot do that. "
-    "Update the firmware.",
+    "Update it with `hivol install`, which keeps all data.",
     "invalid": "The board refused a value: {detail}. Correct it and try again.",
     "failed": "The board could not do that ({detail}). Try again, and see `hivol events`.",
 }

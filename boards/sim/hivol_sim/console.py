@@ -37,6 +37,11 @@ class Console:
         output, self._output = self._output, b""
         return output
 
+    def take_unread(self) -> bytes:
+        unread = self._buffered + self._on_wire
+        self._buffered, self._on_wire, self._arrival_us = b"", b"", NEVER
+        return unread
+
     def clear(self) -> None:
         """What arrived before a reset is gone."""
         self.interrupt = -1

@@ -14,6 +14,7 @@ from hivol_sim.truth import Truth
 from hivol_sim.world import POWER_ON, World
 
 _STDIN, _STDOUT = sys.stdin, sys.stdout
+_BALLAST = "/ballast"
 
 
 def _receive() -> tuple[str, dict]:
@@ -37,13 +38,13 @@ class Control:
 
     def __init__(self, setup: dict) -> None:
         self._world = World(setup, self._on_output)
-        self._processor = Processor(self._world, setup)
+        self._processor = Processor(self._world, setup, self._alert)
         self._wake_on_output = False
         self._snapshot = b""
 
     def start(self, files: dict[str, str]) -> None:
         self._install(files)
-        self._world.clock.set_alarm("orders", self._world.clock.now, self._take_orders)
+        self._alert()
         self._processor.run_for_ever()
 
     def interpreter(self) -> dict:
@@ -67,6 +68,9 @@ class Control:
 
     def fit_orifice(self) -> None:
         self._world.sampler.fit_orifice()
+
+    def fit_plug(self) -> None:
+        self._world.sampler.fit_plug()
 
     def zero_truth(self) -> None:
         world = self._world
@@ -111,6 +115,32 @@ class Control:
         self._world.reset(POWER_ON)
         self._world.flash.put(0, self._snapshot)
 
+    def take_unread(self) -> dict:
+        """What the host typed ahead, which is for the real prompt."""
+        return {"hex": hexlify(self._world.console.take_unread()).decode()}
+
+    def set_pin(self, number: int, level: int) -> None:
+        if number == self._world.profile["pins"]["blower"]:
+            self._world.switch_relay(bool(level))
+
+    def arm_watchdog(self, timeout_ms: int) -> None:
+        self._world.arm_watchdog(timeout_ms * 1000)
+
+    def reset(self, cause: int) -> None:
+        self._world.reset(cause)
+
+    def reload_flash(self) -> None:
+        """Someone else has had the flash's file, while the processor was halted."""
+        self._world.flash.reload()
+        self._processor.has_lent_flash = False
+
+    def fill_flash(self, free_blocks: int | None) -> None:
+        """With a file that leaves about so much room. None empties that file again."""
+        self.write_files({_BALLAST: ""})
+        if free_blocks is not None:
+            blocks = self._processor.files.functions["statvfs"]("/")[3] - free_blocks
+            self.write_files({_BALLAST: "00" * (blocks * 4088)})  # littlefs takes 8 bytes a block
+
     def read_file(self, path: str) -> dict:
         with open(path, "rb") as file:
             return {"hex": hexlify(file.read()).decode()}
@@ -139,13 +169,17 @@ class Control:
 
     def _on_output(self) -> None:
         if self._wake_on_output:
-            self._world.clock.set_alarm("orders", self._world.clock.now, self._take_orders)
+            self._alert()
+
+    def _alert(self) -> None:
+        self._world.clock.set_alarm("orders", self._world.clock.now, self._take_orders)
 
     def _take_orders(self) -> None:
         world = self._world
         world.sampler.catch_up()
         output = hexlify(world.console.collect()).decode()
-        _answer({"now_us": world.clock.now, "hex": output, "unix_s": world.rtc.unix_s()})
+        answer = {"now_us": world.clock.now, "hex": output, "unix_s": world.rtc.unix_s()}
+        _answer(dict(answer, lent=self._processor.has_lent_flash, halted=world.clock.halted))
         while True:
             name, arguments = _receive()
             if name == "run":

@@ -41,6 +41,11 @@ class Duct:
         self.flow = self.dp_pa = self.upstream_pa = self._root = 0.0
         self._flow_per_root = self._throat * self.air.pa
 
+    def seal(self, drive: float) -> None:
+        """No air gets in, so the blower's whole suction stands everywhere."""
+        self.stop()
+        self.upstream_pa = BLOWER_SEALED_PA * self.air.density * drive * drive
+
     def orifice_pa(self, flow: float) -> float:
         term = max(0.0, ORIFICE_SLOPE * flow + ORIFICE_INTERCEPT)
         return term * term * 249.089 * self.air.lightness / self.air.to_standard

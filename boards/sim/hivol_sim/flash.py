@@ -28,8 +28,14 @@ class Flash:
         self._file = None
         if path:
             self._file = open(path, "r+b")  # noqa: SIM115
-            self._file.readinto(self.content)
-            self.put(0, self.content)
+            self.reload()
+
+    def reload(self) -> None:
+        """Take what the file holds now. An empty one is filled with what the flash holds."""
+        if self._file:
+            self._file.seek(0)
+            if self._file.readinto(self.content) < len(self.content):
+                self.put(0, self.content)
 
     def put(self, address: int, data: bytes | bytearray) -> None:
         self.content[address : address + len(data)] = data

@@ -1,10 +1,13 @@
 """The board's file system on CPython, which has no littlefs: a plain folder, and no flash."""
 
+import __future__
+
 import builtins
 import os
 import sys
 import traceback
 from collections.abc import Iterator
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import IO
 
@@ -13,6 +16,11 @@ from hivol_sim.world import World
 
 sys.dont_write_bytecode = True
 sys.modules["typing"] = None  # type: ignore[assignment]  # a board has none, and drivers ask
+
+# Like MicroPython, never evaluate an annotation.
+SourceFileLoader.source_to_code = lambda self, data, path, **_: compile(  # type: ignore[method-assign]
+    data, path, "exec", __future__.annotations.compiler_flag
+)
 
 
 def print_exception(error: BaseException, stream: IO[str]) -> None:

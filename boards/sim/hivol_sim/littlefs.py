@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 print_exception = sys.print_exception  # type: ignore[attr-defined]
 
 
+def mount(device: BlockDevice) -> None:
+    mounted = vfs.VfsLfs2(device, mtime=True)
+    vfs.umount("/")
+    vfs.mount(mounted, "/")
+
+
 class FileSystem:
     library = "/lib"
 
@@ -26,11 +32,13 @@ class FileSystem:
     def mount(self) -> None:
         """As the ESP32 does: format flash that is blank, and never flash that is damaged."""
         world = self._world
-        if self._device:
-            self._device.is_live = False
+        self.release()
         device = self._device = BlockDevice(world.flash, world.clock, world.faults, world.cut_power)
         if world.flash.content[:8192] == b"\xff" * 8192:
             vfs.VfsLfs2.mkfs(device)
-        mounted = vfs.VfsLfs2(device, mtime=True)
-        vfs.umount("/")
-        vfs.mount(mounted, "/")
+        mount(device)
+
+    def release(self) -> None:
+        """Nothing that the last boot left open may write to the flash any more."""
+        if self._device:
+            self._device.is_live = False

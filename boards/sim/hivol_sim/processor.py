@@ -14,6 +14,10 @@ if sys.implementation.name == "micropython":
 else:
     from hivol_sim.folder import FileSystem, print_exception  # type: ignore[assignment]
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _BOOT_US = 700_000
 _ROM_CHATTER = (
     b"ets Jul 29 2019 12:21:46\r\n\r\nrst:0x1,boot:0x13 (SPI_FAST_FLASH_BOOT)\r\n\xfe\x80"
@@ -22,11 +26,16 @@ _CTRL_D = b"\x04"
 
 
 class Processor:
-    def __init__(self, world: World, setup: dict) -> None:
+    """`alert` gets the host's attention, which the real prompt needs as it begins and ends."""
+
+    def __init__(self, world: World, setup: dict, alert: "Callable[[], None]") -> None:
         self._world = world
         self._own_modules: set[str] = set()
         self.files = FileSystem(world, setup)
+        self._has_real_prompt = setup.get("real_prompt", False)
+        self._alert = alert
         self.at_prompt = False
+        self.has_lent_flash = False
         self.heap_before_boot = 0
 
     def run_for_ever(self) -> None:
@@ -34,7 +43,9 @@ class Processor:
         self._own_modules = set(sys.modules)
         builtins.print = self._print  # type: ignore[assignment]
         while True:
-            while "power_cut" in world.faults:
+            if self.has_lent_flash:
+                self._alert()
+            while self.has_lent_flash or "power_cut" in world.faults:
                 clock.ring()
             clock.halted = False
             try:
@@ -55,6 +66,8 @@ class Processor:
         names: dict = {"__name__": "__main__"}
         if self._run("/boot.py", names):
             self._run("/main.py", names)
+        if self._has_real_prompt:
+            self._lend_flash()
         self._prompt()
 
     def _forget_last_boot(self) -> None:
@@ -80,6 +93,15 @@ class Processor:
             self._print(trace.getvalue())
             return False
         return True
+
+    def _lend_flash(self) -> None:
+        """The host runs the prompt in another process. Here, time passes until the next reset."""
+        self._world.console.interrupt = -1
+        self.files.release()
+        self.at_prompt = self.has_lent_flash = True
+        self._alert()
+        while True:
+            self._world.clock.spend(60_000_000)
 
     def _prompt(self) -> None:
         """Stands for MicroPython's prompt as far as the link needs: Ctrl-D starts again."""

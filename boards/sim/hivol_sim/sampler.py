@@ -3,7 +3,7 @@
 from math import exp, pi, sin
 
 from hivol_sim import noise
-from hivol_sim.duct import Duct
+from hivol_sim.duct import BLOWER_SEALED_PA, NOMINAL_FLOW, Duct
 from hivol_sim.truth import Truth
 from hivol_sim.weather import Weather
 
@@ -17,6 +17,7 @@ SPIN_UP_S = 1.5
 MAINS_WANDER = 0.02
 MAINS_PERIOD_US = 600_000_000
 MANOMETER_DAMPING_S = 10.0
+LEAK_FLOW = 0.03  # through a leak ahead of the venturi, under the sealed blower's suction
 
 _FINE_STEP_US, _COARSE_STEP_US = 100_000, 2_000_000
 _WEATHER_US = 10_000_000
@@ -35,7 +36,7 @@ class Sampler:
         self._loading: tuple[float, float, int, int] | None = None
         self.duct = Duct(self._weather.at(0))
         self.truth = Truth()
-        self.relay = self.is_blowing = False
+        self.relay = self.is_blowing = self._is_plugged = False
         self.valve_order = self.valve = self.manometer_pa = 0.0
 
     def set_weather(self, rows: list[list[float]], start_us: int) -> None:
@@ -43,14 +44,19 @@ class Sampler:
 
     def fit_filter(self, start_pa: float, end_pa: float, start_us: int, for_us: int) -> None:
         """Its drop at the nominal flow grows evenly over that time."""
-        self._loading = (start_pa, end_pa, start_us, for_us)
+        self._loading, self._is_plugged = (start_pa, end_pa, start_us, for_us), False
 
     def fit_orifice(self) -> None:
-        self._loading = None
+        self._loading, self._is_plugged = None, False
+
+    def fit_plug(self) -> None:
+        """The orifice with its holes taped over, for a leak check."""
+        self._loading, self._is_plugged, self.manometer_pa = None, True, 0.0
 
     def catch_up(self) -> None:
         now_us, faults = self._clock.now, self._faults
-        blowing = self.relay and "blower_failure" not in faults and "power_cut" not in faults
+        closed = self.relay or "relay_stuck" in faults
+        blowing = closed and "blower_failure" not in faults and "power_cut" not in faults
         if blowing and not self.is_blowing:
             self.truth.blower_started()
         self.is_blowing = blowing
@@ -86,14 +92,23 @@ class Sampler:
         turn = at_us % MAINS_PERIOD_US * (2 * pi / MAINS_PERIOD_US)
         drive = (1 + MAINS_WANDER * sin(turn + self._mains_phase)) * self._speed
         drive *= self._faults.get("mains", 1)
-        if drive:
-            duct.balance(drive, self.valve, self._filter_pa())
-        else:
+        leak = LEAK_FLOW * self._faults.get("leak", 0)
+        if not drive:
             duct.stop()
-        self.truth.add(duct.flow, dt_us, self.is_blowing)
-        if self._loading is None:
+        elif not self._is_plugged:
+            duct.balance(drive, self.valve, self._filter_pa())
+        elif leak:
+            duct.balance(drive, self.valve, BLOWER_SEALED_PA * NOMINAL_FLOW / leak)
+        else:
+            duct.seal(drive)
+        flow, drop_pa = duct.flow, duct.upstream_pa
+        if leak:  # which the venturi measures, and neither filter nor orifice sees
+            flow = max(0.0, flow - leak * (max(0.0, drop_pa) / BLOWER_SEALED_PA) ** 0.5)
+            drop_pa = duct.orifice_pa(flow)
+        self.truth.add(flow, dt_us, self.is_blowing)
+        if self._loading is None and not self._is_plugged:
             follow = 1 - exp(-dt_us / 1e6 / MANOMETER_DAMPING_S)
-            self.manometer_pa += follow * (duct.upstream_pa - self.manometer_pa)
+            self.manometer_pa += follow * (drop_pa - self.manometer_pa)
 
     def _filter_pa(self) -> float | None:
         if self._loading is None:

@@ -114,6 +114,8 @@ class World:
             self.reset(HARD_RESET)
         elif fault[0] == "clock_lost":
             self.rtc.lose_time()
+        elif fault[0] == "clock_jump":
+            self.rtc.jump(fault[1])
         else:
             self._set_staged(self._staged + [fault])
             if for_us is not None:

@@ -25,7 +25,9 @@ class _Program(LazyGroup):
     cls=_Program,
     package="hivol.cli.commands",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog=example("hivol demo"),
+    epilog=example(
+        "hivol demo", "hivol flash --board esp32-devkitc", "hivol doctor", "hivol calibrate guided"
+    ),
 )
 @click.version_option(__version__, prog_name="hivol")
 def program() -> None:

@@ -5,6 +5,7 @@ unless someone waits: on the port, or in `sleep`.
 """
 
 import contextlib
+import sys
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,16 +14,19 @@ from typing import Self
 
 from hivol import bundle, files, profiles
 from hivol.calibration import Orifice
+from hivol.errors import HivolError
 from hivol.files import Json
 from hivol.link import Link
 from hivol.sampler import Sampler
 from hivol.sim.process import BoardProcess, find_micropython
+from hivol.sim.prompt import Prompt
 from hivol_shared.flow import PA_PER_INH2O
 
 ORIFICE = Orifice(9.8, -0.03, serial="simulated")
 DEFAULT_START = 1767312000  # 2026-01-02 00:00 UTC
 _US = 1_000_000
 _READ_TIMEOUT_S = 0.05
+_BYTE_US = 87  # at 115200 baud
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Setup:
     serial: str = "51a001"
     state: Path | None = None  # a folder in which the flash outlasts the simulation
     on_cpython: bool = False  # even if there is a MicroPython
+    blank: bool = False  # no firmware is put on the flash
+    real_prompt: bool = False  # MicroPython's own REPL, for mpremote, where it can be had
 
 
 class SerialPort:
@@ -81,13 +87,18 @@ class SimulatedBoard:
         self._start_unix_s = setup.unix_s or DEFAULT_START
         self._now_us = 0
         self._cleanup = contextlib.ExitStack()
-        installed = bundle.board_files(self.profile, compiled=bool(micropython))
+        self._micropython, self._serial = micropython, setup.serial
+        self._prompt: Prompt | None = None
+        self.has_real_prompt = setup.real_prompt and bool(micropython) and sys.platform != "win32"
+        installed = {} if setup.blank else bundle.board_files(self.profile, bool(micropython))
         storage = self._storage(setup.state, on_flash=bool(micropython))
+        self._flash_file = storage["flash_file"]
         self.process = BoardProcess(micropython)
         self._cleanup.callback(self.process.close)
+        self._cleanup.callback(self._close_prompt)
         world = {key: getattr(setup, key) for key in ("seed", "unix_s", "serial")}
         world |= {"air": setup.air.row(), "profile": self.profile, "files": _in_hex(installed)}
-        self.process.order("start", **world, **storage)
+        self.process.order("start", **world, **storage, real_prompt=self.has_real_prompt)
         self.interpreter = self.process.order("interpreter")
         self.fit_filter()
 
@@ -112,9 +123,16 @@ class SimulatedBoard:
     def run(self, seconds: float, send: bytes = b"", wake: bool = False) -> None:
         """Let time pass. With `wake`, only until the board has said something."""
         until_us = self._now_us + round(seconds * _US)
-        answer = self.process.order("run", until_us=until_us, hex=send.hex(), wake=wake)
-        self._now_us, self.clock_unix_s = answer["now_us"], answer["unix_s"]
-        self.port.received += bytes.fromhex(answer["hex"])
+        if self._prompt:
+            printed = self._type(self._prompt, send, seconds if wake else 0)
+            until_us = self._now_us if wake and printed else until_us
+            until_us, send = until_us + _BYTE_US * (len(send) + len(printed)), b""
+        while self._run_until(until_us, send, wake) and not wake and self._now_us < until_us:
+            send = b""
+
+    @property
+    def at_real_prompt(self) -> bool:
+        return self._prompt is not None
 
     def stage(
         self, fault: str, in_s: float = 0, for_s: float | None = None, factor: float = 1
@@ -154,6 +172,10 @@ class SimulatedBoard:
     def fit_orifice(self) -> None:
         self.process.order("fit_orifice")
 
+    def fit_plug(self) -> None:
+        """Block the orifice, for a leak check."""
+        self.process.order("fit_plug")
+
     def manometer_pa(self) -> float:
         """The orifice's manometer, read to 0.01 inH₂O."""
         step_pa = PA_PER_INH2O / 100
@@ -177,20 +199,70 @@ class SimulatedBoard:
         """Change the flash behind the firmware's back. The board restarts."""
         self.process.order("write_files", files=_in_hex(contents))
 
+    def fill_flash(self, free_blocks: int | None) -> None:
+        """Leave about so many blocks free, or with None give them all back. The board restarts."""
+        if self._prompt:
+            raise HivolError("The board is at MicroPython's prompt. Start its firmware first.")
+        self.process.order("fill_flash", free_blocks=free_blocks)
+
+    def flash_image(self) -> bytes:
+        """The file system's part of the flash. This needs a `state` or a `real_prompt`."""
+        return Path(self._flash_file).read_bytes()
+
+    def load_flash(self, image: bytes) -> None:
+        """Cut the power, put in another `flash_image`, and switch on again."""
+        self.stage("power_cut")
+        with Path(self._flash_file).open("r+b") as file:
+            file.write(image)
+        self.process.order("reload_flash")
+        self.clear("power_cut")
+
+    def _run_until(self, until_us: int, send: bytes, wake: bool) -> bool:
+        """Returns whether the real prompt began or ended, for which time stops early."""
+        answer = self.process.order("run", until_us=until_us, hex=send.hex(), wake=wake)
+        self._now_us, self.clock_unix_s = answer["now_us"], answer["unix_s"]
+        self.port.received += bytes.fromhex(answer["hex"])
+        if answer["lent"] and answer["halted"]:
+            self._close_prompt()
+            self.process.order("reload_flash")
+        elif answer["lent"] and not self._prompt:
+            self._open_prompt()
+        else:
+            return False
+        return True
+
+    def _open_prompt(self) -> None:
+        assert self._micropython
+        setup = {"flash_file": self._flash_file, "serial": self._serial}
+        self._prompt = Prompt(self._micropython, setup | {"chip": self.profile["chip"]})
+        self._type(self._prompt, bytes.fromhex(self.process.order("take_unread")["hex"]), 0)
+
+    def _type(self, prompt: Prompt, data: bytes, wait_s: float) -> bytes:
+        printed = prompt.exchange(data, wait_s)
+        self.port.received += printed
+        while prompt.orders:
+            name, arguments = prompt.orders.pop(0)
+            self.process.order(name, **arguments)
+        return printed
+
+    def _close_prompt(self) -> None:
+        if self._prompt:
+            self._prompt.close()
+            self._prompt = None
+
     def _us_in(self, seconds: float) -> int:
         return self._now_us + round(seconds * _US)
 
     def _storage(self, state: Path | None, on_flash: bool) -> Json:
+        if state is None and (self.has_real_prompt or not on_flash):
+            state = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory()))
         if on_flash:
             image = state and state / "flash.bin"
             if image and not image.exists():
                 files.write_bytes(image, b"")
             return {"flash_file": image and str(image)}
-        folder = (
-            state / "files"
-            if state
-            else Path(self._cleanup.enter_context(tempfile.TemporaryDirectory()))
-        )
+        assert state
+        folder = state / "files"
         folder.mkdir(parents=True, exist_ok=True)
         return {"flash_file": None, "folder": str(folder)}
 

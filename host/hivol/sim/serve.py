@@ -10,51 +10,65 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from hivol import files, profiles
-from hivol.errors import InputError
+from hivol.errors import HivolError, InputError
 from hivol.files import Json
 from hivol.sim.board import Setup, SimulatedBoard
-from hivol.sim.wires import Wire, open_wire
+from hivol.sim.cable import Cable
+from hivol.sim.hands import Hands
+from hivol.sim.wires import open_wire
 
 _FORMAT = 1
-_LONGEST_SLICE_S = 20.0  # if the machine cannot keep up, the link must still be served
-_BUSY_WAIT_S, _QUIET_WAIT_S = 0.001, 0.02
 
 
-def serve(state: Path, speed: float, inlet: bool, announce: Callable[[str], None]) -> None:
-    """Runs until it is interrupted. To the board, that is a power cut."""
+def serve(
+    state: Path,
+    speed: float,
+    inlet: bool,
+    announce: Callable[[str], None],
+    *,
+    blank: bool = False,
+    wiring: Json | None = None,
+    hurry: bool = False,
+) -> None:
+    """Runs until it is interrupted. To the board, that is a power cut.
+
+    A `blank` board has MicroPython and nothing else, and from then on only what is installed on
+    it. `wiring` is a profile. The folder remembers both, and `inlet`.
+    """
     memory_file = state / "board.json"
-    memory = _recall(memory_file)
+    is_new, memory = not memory_file.exists(), _recall(memory_file)
+    if blank and not (is_new or memory.get("blank")):
+        raise InputError(f"{state} holds a board already. Give --blank a new folder.")
     with _locked(state), contextlib.closing(open_wire()) as wire:
-        memory["inlet"] |= inlet
-        setup = Setup(
-            seed=memory["seed"],
-            unix_s=round(time.time()) + memory["clock_ahead_s"],
-            profile=profiles.load_profile(inlet=memory["inlet"]),
-            serial=memory["serial"],
-            state=state,
-        )
-        with SimulatedBoard(setup) as board:
+        memory |= {"inlet": inlet or memory["inlet"], "blank": blank or memory.get("blank", False)}
+        memory["wiring"] = wiring or memory.get("wiring")
+        with SimulatedBoard(_setup(memory, state, clock_is_set=not (blank and is_new))) as board:
+            if memory["blank"] and not board.has_real_prompt:
+                raise HivolError(
+                    "A blank board needs MicroPython's unix port, which this computer lacks. "
+                    "Leave out --blank: that board has the firmware already."
+                )
             files.write_json(memory_file, memory)
             board.sleep(max(0.0, 2 - board.monotonic()))  # past the boot
+            cable, hands = Cable(board, wire, speed, hurry), Hands(board, state)
             announce(wire.name)
-            _keep_pace(board, wire, speed, lambda: _remember_clock(board, memory, memory_file))
+            while True:
+                cable.turn()
+                hands.serve()
+                _remember_clock(board, memory, memory_file)
 
 
-def _keep_pace(
-    board: SimulatedBoard, wire: Wire, speed: float, each_turn: Callable[[], None]
-) -> None:
-    last_s = traffic_s = time.monotonic()
-    while True:
-        busy = speed > 100 or last_s - traffic_s < 0.5
-        sent = wire.read(_BUSY_WAIT_S if busy else _QUIET_WAIT_S)
-        now_s = time.monotonic()
-        board.run(min(_LONGEST_SLICE_S, (now_s - last_s) * speed))
-        board.run(0, sent)
-        if sent or board.port.received:
-            traffic_s = now_s
-        wire.write(board.port.read(board.port.in_waiting) if board.port.in_waiting else b"")
-        last_s = now_s
-        each_turn()
+def _setup(memory: Json, state: Path, clock_is_set: bool) -> Setup:
+    wiring = profiles.check_profile(memory["wiring"] or profiles.load_profile(), str(state))
+    return Setup(
+        seed=memory["seed"],
+        unix_s=round(time.time()) + memory["clock_ahead_s"] if clock_is_set else None,
+        profile=profiles.with_inlet(wiring, memory["inlet"] or None),
+        serial=memory["serial"],
+        state=state,
+        blank=memory["blank"],
+        real_prompt=True,
+    )
 
 
 def _remember_clock(board: SimulatedBoard, memory: Json, path: Path) -> None:

@@ -29,6 +29,7 @@ class Loopback:
             return b""
         if self._client is None:
             self._client = self._server.accept()[0]
+            self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             return b""
         with contextlib.suppress(OSError):
             if data := self._client.recv(4096):
@@ -70,7 +71,8 @@ else:
 
         def write(self, data: bytes) -> None:
             with contextlib.suppress(BlockingIOError):  # nobody is listening
-                os.write(self._ours, data)
+                while data := data[os.write(self._ours, data) :]:
+                    select.select([], [self._ours], [], 0.1)
 
         def close(self) -> None:
             os.close(self._ours)

@@ -16,6 +16,8 @@ class Chip:
         self._faults = world.faults
         self._frozen = "sensor_frozen:" + name
         self._absurd = "sensor_absurd:" + name
+        self._bias = "sensor_bias:" + name
+        self._hose_off = "hose_off:" + name
         self._ready_us = 0
         self.lost = "sensor_loss:" + name
 

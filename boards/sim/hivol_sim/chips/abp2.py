@@ -33,6 +33,7 @@ class Abp2(Chip):
             return
         sampler.catch_up()
         dp_pa, kelvin = sampler.duct.dp_pa, sampler.duct.air.kelvin
+        dp_pa = 0.0 if self._hose_off in faults else dp_pa
         pa = (-dp_pa if "hoses_swapped" in faults else dp_pa) * self._gain + self._offset_pa
         pa += DRIFT_PA_PER_K * (kelvin - 298.15) + (NOISE_PA + TURBULENCE * dp_pa) * noise.normal()
         counts = int((pa + faults.get("dp_offset", 0)) * self._counts_per_pa) + (1 << 23)

@@ -88,7 +88,9 @@ class Bmp390(Chip):
         if self._frozen not in faults:
             duct = self._sampler.duct
             pa = duct.air.pa + self._offset_pa + NOISE_PA * noise.normal()
-            pa -= duct.upstream_pa if self._is_inlet else 0
+            is_inlet = self._is_inlet != ("barometers_swapped" in faults)
+            pa -= duct.upstream_pa if is_inlet and self._hose_off not in faults else 0
+            pa += faults.get(self._bias, 0)
             self._last = _counts(pa, duct.air.kelvin - 273.15 + ENCLOSURE_K)
         if self._never_ready not in faults:
             self._converted = bytes(6) if self._absurd in faults else self._last

@@ -39,6 +39,9 @@ class Ds3231(Chip):
         self._set(0)
         self._status = _STOPPED
 
+    def jump(self, seconds: float) -> None:
+        self._ahead_us += round(seconds * 1_000_000)
+
     def unix_s(self) -> int | None:
         return None if self._status else UNIX_2000 + (self._clock.now + self._ahead_us) // 1_000_000
 

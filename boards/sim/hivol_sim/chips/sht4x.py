@@ -35,7 +35,7 @@ class Sht4x(Chip):
             return
         air = self._sampler.duct.air
         celsius = air.kelvin - 273.15 + self._offset_k + NOISE_K * noise.normal()
-        celsius += 110 if self._absurd in self._faults else 0
+        celsius += 110 if self._absurd in self._faults else self._faults.get(self._bias, 0)
         rh_percent = air.rh_percent + self._offset_rh + NOISE_RH * noise.normal()
         self._frame = _word((celsius + 45) / 175) + _word((rh_percent + 6) / 125)
 

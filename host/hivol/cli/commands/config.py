@@ -1,10 +1,13 @@
 """hivol config"""
 
+from pathlib import Path
+
 import click
 
-from hivol import settings
+from hivol import settings, settings_file
 from hivol.cli.board import port_option
-from hivol.cli.output import example, json_option, print_json, print_table
+from hivol.cli.options import FILE
+from hivol.cli.output import example, json_option, note, print_json, print_table
 from hivol.sampler import connect
 
 
@@ -22,8 +25,14 @@ def show(port: str | None, as_json: bool) -> None:
         _print(sampler.settings(), as_json)
 
 
+def _complete_key(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
+    return [f"{key}=" for key in settings.MEANINGS if key.startswith(typed)]
+
+
 @command.command("set", epilog=example("hivol config set name=Roof flow_std_m3_min=225L/min"))
-@click.argument("pairs", nargs=-1, required=True, metavar="KEY=VALUE...")
+@click.argument(
+    "pairs", nargs=-1, required=True, metavar="KEY=VALUE...", shell_complete=_complete_key
+)
 @port_option
 @json_option
 def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
@@ -38,6 +47,38 @@ def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
         sampler.configure(**values)
         current = sampler.settings()
     _print(current if as_json else {key: current[key] for key in values}, as_json)
+
+
+@command.command(epilog=example("hivol config save network.toml"))
+@click.argument("file", type=FILE)
+@click.option("--all", "everything", is_flag=True, help="Also the name and the sensors' offsets.")
+@port_option
+@json_option
+def save(file: Path, everything: bool, port: str | None, as_json: bool) -> None:
+    """Write the settings to a file, to set up other boards alike."""
+    with connect(port) as sampler:
+        saved = settings_file.save(sampler.settings(), file, everything)
+    if as_json:
+        print_json(saved)
+    else:
+        click.echo(f"Saved {len(saved)} settings in {file}.")
+
+
+@command.command(epilog=example("hivol config apply network.toml"))
+@click.argument("file", type=FILE)
+@port_option
+@json_option
+def apply(file: Path, port: str | None, as_json: bool) -> None:
+    """Change the settings that a file names: all of them, or none."""
+    values = settings_file.load(file)
+    with connect(port) as sampler:
+        before = sampler.settings()
+        sampler.configure(**values)
+        current = sampler.settings()
+    changed = {key: current[key] for key in values if current[key] != before[key]}
+    if as_json or changed:
+        _print(current if as_json else changed, as_json)
+    note(f"{len(changed)} of the {len(values)} settings in {file} changed.")
 
 
 def _print(values: settings.Settings, as_json: bool) -> None:

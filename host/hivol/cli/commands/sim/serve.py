@@ -5,32 +5,45 @@ from pathlib import Path
 
 import click
 
+from hivol import profiles
+from hivol.cli.hands_view import state_option
 from hivol.cli.output import example, note
 from hivol.cli.params import Quantity
 from hivol.sim.serve import serve
 
 
-@click.command("serve", epilog=example("hivol sim serve --state practice --speed 60"))
-@click.option(
-    "--state",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="The folder that keeps the board's flash.",
+@click.command(
+    "serve",
+    epilog=example(
+        "hivol sim serve --state practice --speed 60",
+        "hivol sim serve --state bench --blank --hurry",
+    ),
 )
+@state_option
 @click.option(
     "--speed",
     type=Quantity("number", positive=True),
     default=1.0,
     help="Simulated seconds in each real one, as far as this machine can.",
 )
+@click.option("--hurry", is_flag=True, help="Shorten the waits of doctor, calibration and checks.")
+@click.option("--blank", is_flag=True, help="A new board, with MicroPython and no firmware.")
+@click.option("--board", metavar="NAME", help="The profile that says how it is wired.")
 @click.option("--inlet", is_flag=True, help="Fit the second barometer, at the venturi's inlet.")
-def command(state: Path, speed: float, inlet: bool) -> None:
-    """Run a board for the other commands to use. The first line printed is its port."""
+def command(
+    state: Path, speed: float, hurry: bool, blank: bool, board: str | None, inlet: bool
+) -> None:
+    """Run a board for the other commands to use. The first line printed is its port.
+
+    The folder keeps its flash. From another terminal, `sim fit`, `sim look`, `sim fault` and
+    `sim wait` are your hands and eyes.
+    """
 
     def announce(port: str) -> None:
         click.echo(port)
-        note(f"In another terminal, try `hivol status --port {port}`. Ctrl-C cuts the power.")
+        first = "install" if blank else "status"
+        note(f"In another terminal, try `hivol {first} --port {port}`. Ctrl-C cuts the power.")
 
+    wiring = profiles.load_profile(board) if board else None
     with contextlib.suppress(KeyboardInterrupt):
-        serve(state, speed, inlet, announce)
+        serve(state, speed, inlet, announce, blank=blank, wiring=wiring, hurry=hurry)

@@ -1,0 +1,65 @@
+"""hivol doctor"""
+
+import click
+
+from hivol import doctor
+from hivol.cli import dialog, output
+from hivol.cli.board import port_option, progress_bar
+from hivol.sampler import Sampler, connect
+
+_VERDICTS = {"ok": ("ok", "green"), "to_do": ("to do", "yellow"), "failed": ("FAILED", "red")}
+
+
+@click.command("doctor", epilog=output.example("hivol doctor", "hivol doctor --no-blower"))
+@click.option(
+    "--blower/--no-blower",
+    default=None,
+    help="Whether to run the blower and the valve. By default yes, unless a sample is loaded.",
+)
+@port_option
+@output.json_option
+def command(blower: bool | None, port: str | None, as_json: bool) -> None:
+    """Check the wiring, sensors, clock, storage, valve and blower.
+
+    It takes a minute and a half. Each failure names what to check, and the exit status is then 3.
+    A run under way is not disturbed.
+    """
+    with connect(port) as sampler:
+        blower = _may_blow(sampler) if blower is None else blower
+        with progress_bar("Checking") as advance:
+            examination = doctor.examine(sampler, blower, advance, dialog.POLL_S)
+    if as_json:
+        output.print_json(examination.to_json())
+    else:
+        _print(examination)
+    if not examination.ok:
+        output.exit_outside_limits()
+
+
+def _may_blow(sampler: Sampler) -> bool:
+    if reason := doctor.why_not_blow(sampler):
+        output.note(f"{reason} The blower and the valve are left alone.")
+        return False
+    return not dialog.is_attended() or dialog.confirm(
+        "The blower will run for a minute. Is a spare filter or the orifice on, and the cover shut?"
+    )
+
+
+def _print(examination: doctor.Examination) -> None:
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table.grid(padding=(0, 2))
+    table.add_column(no_wrap=True)
+    table.add_column(no_wrap=True)
+    for finding in examination.findings:
+        table.add_row(Text(*_VERDICTS[finding.verdict]), finding.name, finding.detail)
+    output.console().print(table)
+    if examination.skipped:
+        click.echo(f"\nNot checked: {', '.join(examination.skipped)}.")
+    failures = sum(not finding.ok for finding in examination.findings)
+    click.echo(
+        f"\n{failures} of {len(examination.findings)} checks failed."
+        if failures
+        else "\nNo check failed."
+    )

@@ -1,0 +1,34 @@
+"""hivol install"""
+
+import dataclasses
+
+import click
+
+from hivol import ports, profiles
+from hivol.cli import options, output
+from hivol.cli.board import port_option, progress_bar
+from hivol.cli.install_view import board_option, install_options, print_installed
+from hivol.install import Installer
+
+
+@click.command("install", epilog=output.example("hivol install", "hivol install --board my.toml"))
+@board_option("By default the one that the board has, or else the usual one for its chip.")
+@install_options()
+@port_option
+@output.json_option
+def command(
+    board: str | None, inlet: bool | None, downgrade: bool, port: str | None, as_json: bool
+) -> None:
+    """Install or update the firmware, and set the clock. All data is kept.
+
+    The board needs MicroPython already; a new one needs `hivol flash`. If this is cut off, the
+    board starts its old firmware or its new one. It is refused during a run.
+    """
+    profile, name = profiles.load_profile(board) if board else None, ports.choose_port(port)
+    with ports.open_port(name) as opened, progress_bar("Installing the firmware") as advance:
+        installed = Installer(opened, name).install(profile, inlet, downgrade, advance)
+    if as_json:
+        output.print_json(dataclasses.asdict(installed))
+    else:
+        print_installed(installed)
+    options.warn_all(installed.warnings)

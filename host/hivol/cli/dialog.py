@@ -1,0 +1,182 @@
+"""Questions for the person at the sampler. They go to standard error, so --json stays clean."""
+
+import contextlib
+import datetime
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from hivol import times, units
+from hivol.bench import Bench, BenchStoppedError
+from hivol.calibration import Orifice
+from hivol.cli import options
+from hivol.cli.board import progress_bar
+from hivol.cli.output import note
+from hivol.cli.params import Date, Quantity
+from hivol.errors import HivolError, InputError
+from hivol.manometer import orifice_warnings, parse_manometer
+from hivol.orifice import OrificeCalibration
+from hivol.sampler import Sampler
+from hivol.settings import check_text
+from hivol.status import SENSOR_NAMES
+
+T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
+POLL_S = 0.1
+_PAIR = ("orifice_slope", "orifice_intercept")
+
+
+def is_attended() -> bool:
+    return sys.stdin.isatty()
+
+
+def require_terminal(otherwise: str) -> None:
+    if not is_attended():
+        raise HivolError(f"This asks questions, and there is no terminal. {otherwise}")
+
+
+def confirm(question: str, default: bool = True) -> bool:
+    return click.confirm(question, default=default, err=True)
+
+
+def wait_until_ready(instruction: str) -> None:
+    """With nobody there, it is taken as done."""
+    note(click.wrap_text(instruction))
+    if is_attended():
+        ask("Press Enter when ready; the blower will start", str, default="")
+
+
+def ask(question: str, parse: Callable[[str], T], default: str | None = None) -> T:
+    """Again and again, until `parse` takes the answer."""
+    while True:
+        answer = click.prompt(question, default=default, show_default=False, err=True)
+        try:
+            return parse(answer)
+        except (InputError, click.BadParameter) as error:
+            note(str(error))
+
+
+def require_sensors(sampler: Sampler) -> None:
+    """A substitute for a lost sensor would go into every flow, unseen."""
+    if lost := [SENSOR_NAMES[name] for name in sampler.status().sensor_faults]:
+        raise HivolError(f"The {lost[0]} is lost. `hivol doctor` says what to check.")
+
+
+def prepare(bench: Bench, dp_pa: float, warm_up_s: float) -> None:
+    """Have the orifice fitted, zero the sensor, and warm the motor."""
+    wait_until_ready(
+        "Take the filter and any cartridge out. Fit the orifice, open its own valve fully, and "
+        "connect its manometer."
+    )
+    note("Zeroing the Δp sensor with the blower off, for 45 s.")
+    bench.zero()
+    if warm_up_s > 0:
+        with progress_bar(f"Warming the motor for {times.span(warm_up_s)}") as advance:
+            bench.warm_up(dp_pa, warm_up_s, advance)
+
+
+def take_reading(
+    label: str,
+    hold: Callable[[Callable[[float], None]], None],
+    record: Callable[[float], T],
+    unit: str,
+) -> T:
+    """Hold a flow and ask for the manometer. If the blower times out meanwhile, start it again."""
+    while True:
+        with progress_bar(f"{label}: settling") as advance:
+            hold(advance)
+        try:
+            return ask(f"{label}: manometer, {unit}", lambda t: record(parse_manometer(t, unit)))
+        except BenchStoppedError:
+            note("The blower has stopped by itself meanwhile, so that reading cannot be used.")
+            if not confirm("Start it again, and take this point afresh?"):
+                raise click.Abort from None
+
+
+@contextlib.contextmanager
+def on_standard_error(wanted: bool) -> Iterator[None]:
+    with contextlib.redirect_stdout(sys.stderr if wanted else sys.stdout):
+        yield
+
+
+def bench_options(warm_up: str) -> Callable[[F], F]:
+    """The orifice's options reach the command as keywords, for `choose_orifice`."""
+    return options.together(
+        click.option("--orifice", type=options.FILE, help="One saved by `hivol orifice fit`."),
+        options.quantity("--orifice-slope", _PAIR[0], "number", "The certificate's Qstd slope."),
+        options.quantity("--orifice-intercept", _PAIR[1], "number", "Its Qstd intercept."),
+        click.option("--orifice-serial", metavar="TEXT", help="The orifice's serial number."),
+        click.option("--orifice-certified", type=Date(), help="The certificate's date."),
+        click.option(
+            "--unit",
+            type=click.Choice(("inH2O", "mmH2O", "cmH2O", "Pa", "hPa"), case_sensitive=False),
+            default="inH2O",
+            metavar="UNIT",
+            help="Of the manometer: inH2O (the default), mmH2O, cmH2O, Pa or hPa.",
+        ),
+        click.option(
+            "--warm-up",
+            "warm_up_s",
+            type=Quantity("duration"),
+            default=warm_up,
+            show_default=True,
+            help="How long the motor runs first. 0s if it is warm.",
+        ),
+    )
+
+
+def choose_orifice(sampler: Sampler, given: dict[str, Any]) -> tuple[Orifice, list[str]]:
+    """That of the options, or else the last one used, or else what is typed. And its warnings."""
+    orifice = _from_options(**given) or _last_used(sampler) or _typed()
+    warnings = orifice_warnings(orifice, sampler.local_time().date())
+    options.warn_all(warnings)
+    if warnings and is_attended() and not confirm("Go on with this orifice?", default=False):
+        raise click.Abort
+    return orifice, warnings
+
+
+def _from_options(
+    orifice: Path | None,
+    orifice_slope: float | None,
+    orifice_intercept: float | None,
+    orifice_serial: str | None,
+    orifice_certified: datetime.date | None,
+) -> Orifice | None:
+    if (orifice_slope, orifice_intercept, orifice_serial, orifice_certified) == (None,) * 4:
+        return OrificeCalibration.load(orifice).as_standard() if orifice else None
+    if orifice or orifice_slope is None or orifice_intercept is None:
+        raise click.UsageError(
+            "Give either --orifice alone, or both --orifice-slope and --orifice-intercept."
+        )
+    certified = orifice_certified.isoformat() if orifice_certified else None
+    return Orifice(orifice_slope, orifice_intercept, _serial(orifice_serial or ""), certified)
+
+
+def _last_used(sampler: Sampler) -> Orifice | None:
+    last = next((each.orifice for each in sampler.calibrations()[::-1] if each.orifice), None)
+    if last is None:
+        return None
+    note(
+        f"The last calibration used orifice {last.serial or '(no serial number)'}: slope "
+        f"{last.slope:g}, intercept {last.intercept:g}, certified {last.certified or 'undated'}."
+    )
+    return last if not is_attended() or confirm("Use the same certificate?") else None
+
+
+def _typed() -> Orifice:
+    require_terminal("Give --orifice-slope and --orifice-intercept.")
+    note("From the orifice's certificate, take the pair marked Qstd, and not Qa.")
+    return Orifice(
+        ask("Orifice slope", lambda text: Quantity("number", positive=True)(text) or 0.0),
+        ask("Orifice intercept", lambda text: units.parse_quantity(text, "number")),
+        ask("Orifice serial number", _serial, default=""),
+        ask("Certified on (YYYY-MM-DD)", lambda text: str(Date()(text)) if text else None, ""),
+    )
+
+
+def _serial(text: str) -> str:
+    check_text("The orifice's serial number", text.strip())
+    return text.strip()

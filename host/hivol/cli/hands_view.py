@@ -1,0 +1,38 @@
+"""What the commands that handle a served board have in common."""
+
+from pathlib import Path
+
+import click
+
+from hivol.cli import output
+from hivol.files import Json
+from hivol_shared.flow import PA_PER_INH2O
+
+state_option = click.option(
+    "--state",
+    required=True,
+    envvar="HIVOL_STATE",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The folder that keeps the simulated board. By default $HIVOL_STATE.",
+)
+_FITTED = {"filter": "a filter", "plug": "the orifice, blocked"}
+
+
+def report(seen: Json, as_json: bool) -> None:
+    if as_json:
+        output.print_json(seen)
+        return
+    orifice = "the orifice: slope {slope:g}, intercept {intercept:g}".format(**seen["orifice"])
+    blower = "on" if seen["blower_on"] else "off" if seen["powered"] else "without power"
+    fields = [("Fitted", _FITTED.get(seen["fitted"], orifice))]
+    if seen["manometer_pa"] is not None:
+        hundredths = round(100 * seen["manometer_pa"] / PA_PER_INH2O)
+        legs = f"{hundredths // 2 / 100:.2f} + {(hundredths - hundredths // 2) / 100:.2f}"
+        fields.append(("Manometer", f"{legs} = {hundredths / 100:.2f} inH2O"))
+    fields += [
+        ("Blower", f"{blower}; the valve is {max(0, seen['valve_percent']):.0f} % open"),
+        ("True flow", f"{seen['flow_std_m3_min']:.4f} m³/min at 25 °C"),
+        ("True volume", f"{seen['truth']['volume_std_m3']:.3f} m³ at 25 °C, since that was fitted"),
+    ]
+    output.print_fields(fields)

@@ -1,0 +1,111 @@
+"""Hands for a served board: from another terminal, fit its orifice, stage a fault, or look.
+
+Requests and answers are small files in the board's folder, so no second port is needed.
+"""
+
+import json
+import secrets
+import time
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from hivol import files
+from hivol.errors import HivolError, InputError
+from hivol.files import Json
+from hivol.sim.board import ORIFICE, SimulatedBoard
+
+FITTINGS = ("filter", "orifice", "plug")
+LONGEST_WAIT_S = 31 * 86400
+_FOLDER = "hands"
+_FULL_BLOCKS = 16  # too few for minute records, and enough for everything else
+
+
+class Hands:
+    """The server's end. Each public method but `serve` is a request."""
+
+    def __init__(self, board: SimulatedBoard, state: Path) -> None:
+        self._board = board
+        self._folder = state / _FOLDER
+        self._ballast = state / "storage_full"  # the one fault that outlasts the server
+        self._fitted = "filter"
+        self._folder.mkdir(exist_ok=True)
+        for leftover in self._folder.iterdir():
+            leftover.unlink()
+
+    def serve(self) -> None:
+        for path in self._folder.glob("*.request"):
+            name, arguments = json.loads(path.read_bytes())
+            path.unlink()
+            try:
+                getattr(self, name)(**arguments)
+                answer = self.look()
+            except HivolError as error:
+                answer = {"error": str(error)}
+            files.write_json(path.with_suffix(".answer"), answer)
+
+    def fit(self, what: str) -> None:
+        getattr(self._board, f"fit_{what}")()
+        self._board.zero_truth()
+        self._fitted = what
+
+    def stage(self, fault: str, factor: float, for_s: float | None) -> None:
+        if fault == "storage_full":
+            self._board.fill_flash(_FULL_BLOCKS)
+            self._ballast.touch()
+        else:
+            self._board.stage(fault, for_s=for_s, factor=factor)
+
+    def clear(self, fault: str | None) -> None:
+        if fault in ("storage_full", None) and self._ballast.exists():
+            self._board.fill_flash(None)
+            self._ballast.unlink()
+        if fault:
+            self._board.clear(fault)
+        else:
+            self._board.calm()
+
+    def wait(self, seconds: float) -> None:
+        self._board.sleep(seconds)
+
+    def look(self) -> Json:
+        seen, has_manometer = self._board.look(), self._fitted == "orifice"
+        return {
+            "fitted": self._fitted,
+            "manometer_pa": self._board.manometer_pa() if has_manometer else None,
+            "orifice": {"slope": ORIFICE.slope, "intercept": ORIFICE.intercept},
+            "powered": seen["powered"],
+            "blower_on": seen["blower"],
+            "valve_percent": round(100 * seen["valve"], 1),
+            "flow_std_m3_min": seen["flow_std_m3_min"],
+            "truth": self._board.truth(),
+        }
+
+
+def ask(state: Path, name: str, **arguments: Any) -> Json:
+    """Have the board that is served from `state` do something. Returns what is then seen."""
+    request = state / _FOLDER / f"{secrets.token_hex(4)}.request"
+    answer = request.with_suffix(".answer")
+    _check_served(state)
+    files.write_bytes(request, json.dumps([name, arguments]).encode())
+    while not answer.exists():
+        time.sleep(0.01)
+        _check_served(state)
+    seen: Json = json.loads(answer.read_bytes())
+    answer.unlink()
+    if "error" in seen:
+        raise HivolError(seen["error"])
+    return seen
+
+
+def _check_served(state: Path) -> None:
+    if (state / _FOLDER).is_dir():
+        try:
+            FileLock(state / "lock").acquire(timeout=0).lock.release()
+        except Timeout:
+            return
+    raise InputError(
+        f"No simulated board is being served from {state}. Check --state, or start one in "
+        f"another terminal with `hivol sim serve --state {state}`."
+    )

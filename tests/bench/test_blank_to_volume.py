@@ -1,0 +1,88 @@
+"""A technician's whole job, with nothing but the public commands and a real terminal."""
+
+import re
+import sys
+
+import pexpect
+import pytest
+
+from support.served import HIVOL, hivol, hivol_json, served
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+
+
+def at_a_terminal(*arguments):
+    return pexpect.spawn(HIVOL[0], [*HIVOL[1:], *arguments], encoding="utf-8", timeout=60)
+
+
+def calibrate_by_hand():
+    certified = hivol_json("status")["time"][:10]
+    terminal = at_a_terminal("calibrate", "guided", "--warm-up", "30s")
+    for question, answer in [
+        ("Orifice slope:", "9.8"),
+        ("Orifice intercept:", "-0.03"),
+        ("serial number:", "Z-1"),
+        ("Certified on", certified),
+        ("Press Enter", ""),
+    ]:
+        terminal.expect_exact(question)
+        terminal.sendline(answer)
+    while terminal.expect_exact(["u to upload", "manometer, inH2O:"]):
+        both_legs = re.search(r"Manometer +(.*) =", hivol("sim", "look").stdout)[1]
+        terminal.sendline(both_legs)
+    terminal.sendline("u")
+    terminal.expect_exact("is active")
+    terminal.expect(pexpect.EOF)
+    assert terminal.wait() == 0
+
+
+def test_from_an_empty_file_system_to_a_true_volume(micropython, tmp_path, monkeypatch):
+    monkeypatch.setenv("HIVOL_STATE", str(state := tmp_path / "board"))
+    monkeypatch.setenv("TERM", "xterm")
+    with served(state, "--blank", "--hurry") as port:
+        monkeypatch.setenv("HIVOL_PORT", port)
+        assert not hivol_json("install")["unchanged"]
+        examined = hivol_json("doctor")
+        assert all(check["ok"] for check in examined["checks"]) and not examined["skipped"]
+
+        hivol("sim", "fit", "orifice")
+        calibrate_by_hand()
+
+        hivol("sim", "fit", "filter")
+        hivol("sim", "wait", "20s")
+        starting = at_a_terminal("run", "start", "--flow", "225L/min", "--duration", "2h")
+        starting.expect_exact("is zeroing")
+        hivol("sim", "wait", "10min")
+        starting.expect(pexpect.EOF)
+        watching = at_a_terminal("status", "--watch")
+        for text in ("1 h 50 min to go", "Flow trace", "Progress"):
+            watching.expect_exact(text)
+        watching.sendintr()
+        watching.expect(pexpect.EOF)
+        assert watching.wait() == 0
+
+        truth = hivol_json("sim", "wait", "2h")["truth"]
+        (run,) = hivol_json("pull", "--archive", tmp_path / "archive")["runs"]
+    assert run["valid"] and run["end_reason"] == "completed"
+    assert run["volume_std_m3"] == pytest.approx(truth["volume_std_m3"], rel=0.015)
+    assert truth["volume_std_m3"] == pytest.approx(0.225 * 120, rel=0.015)
+    print("error, %:", 100 * (run["volume_std_m3"] / truth["volume_std_m3"] - 1))
+
+    with served(state) as port:  # switched on again, it has what was installed
+        assert hivol_json("status", "--port", port)["last_run"]["run_id"] == run["run_id"]
+
+
+def test_faults_are_staged_and_cleared_from_another_terminal(micropython, tmp_path, monkeypatch):
+    monkeypatch.setenv("HIVOL_STATE", str(tmp_path))
+    assert "No simulated board is being served" in hivol("sim", "look", exit_code=1).stderr
+    with served(tmp_path, "--hurry") as port:
+        monkeypatch.setenv("HIVOL_PORT", port)
+        hivol("sim", "fault", "valve_slow", "--factor", 0, exit_code=2)
+        hivol("sim", "fault", "storage_full")
+        hivol("sim", "fault", "dp_offset")
+        checks = hivol_json("doctor", "--no-blower", exit_code=3)["checks"]
+        assert {check["name"] for check in checks if not check["ok"]} == {"storage", "dp_zero"}
+        hivol("sim", "fault", "--clear")
+        assert hivol_json("doctor", "--no-blower")["ok"]
+    refused = hivol("sim", "serve", "--blank", exit_code=1)
+    assert "Give --blank a new folder" in refused.stderr
