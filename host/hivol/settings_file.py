@@ -27,7 +27,9 @@ def load(path: Path) -> Settings:
     """Any of the settings. A value in quotes may carry its unit, as on the command line."""
     document = read_toml(path)
     version = document.pop("format", FORMAT)
-    if type(version) is not int or version > FORMAT:
+    if type(version) is not int:
+        raise InputError(f"{path}: format is {version!r}. Make it {FORMAT}, without quotes.")
+    if version > FORMAT:
         raise InputError(f"{path} is in format {version!r}. Update hivol to read it.")
     if not document:
         raise InputError(f"{path} holds no settings. Make one with `hivol config save`.")

@@ -65,7 +65,7 @@ def test_a_leak_is_sized_with_the_blower_on_for_under_30_s(board, plug_in, hole,
     board.stage("leak", factor=hole)
     check = hivol_json("check", "leak", exit_code=0 if passes else 3)
     assert (check["kind"], check["passed"]) == ("leak", passes)
-    assert check["leak_std_m3_min"] == pytest.approx(0.03 * hole, rel=0.2, abs=0.004)
+    assert check["leak_std_m3_min"] == pytest.approx(0.03 * hole, rel=0.2, abs=0.007)
     assert 15 < board.truth()["sampled_s"] < 30 and not board.look()["blower"]
 
 

@@ -96,16 +96,18 @@ def test_an_abandoned_session_stops_the_blower_and_changes_nothing(calibrated, t
     assert not board.look()["blower"] and active(calibrated) == old
 
 
-def test_the_top_point_is_the_most_that_a_weak_blower_draws(board):
-    board.fit_orifice()
-    board.stage("mains", factor=0.55)
-    with Bench(board.connect(), poll_s=3) as bench:
-        bench.zero()
-        session = Session(bench, sim.ORIFICE, 0.27)
-        for number in (0, 1):
+@pytest.mark.parametrize(("hpa", "mains", "flow"), [(700, 1, 0.225), (1013, 0.55, 0.27)])
+def test_thin_air_or_a_weak_blower_still_gives_five_flows(hpa, mains, flow):
+    with SimulatedBoard(Setup(air=sim.Air(pressure_hpa=hpa))) as board:
+        board.fit_orifice()
+        board.stage("mains", factor=mains)
+        (bench := Bench(board.connect(), poll_s=5)).zero()
+        session = Session(bench, sim.ORIFICE, flow)
+        for number in range(6):
             session.hold(number)
-            point = session.record(number, board.manometer_pa())
-        assert board.look()["valve"] > 0.99 and 0.25 < point.flow_std_m3_min < 1.15 * 0.27
+            session.record(number, board.manometer_pa())
+        line = session.fit().method
+    assert line.r > 0.995 and 1.25 * line.flow_min_m3_min < line.flow_max_m3_min < 1.17 * flow
 
 
 def test_one_leg_throughout_is_suspected_and_quitting_uploads_nothing(calibrated, technician):

@@ -38,7 +38,7 @@ def command(blower: bool | None, port: str | None, as_json: bool) -> None:
 
 def _may_blow(sampler: Sampler) -> bool:
     if reason := doctor.why_not_blow(sampler):
-        output.note(f"{reason} The blower and the valve are left alone.")
+        output.note(f"{reason} The blower is not tested.")
         return False
     return not dialog.is_attended() or dialog.confirm(
         "The blower will run for a minute. Is a spare filter or the orifice on, and the cover shut?"

@@ -65,13 +65,15 @@ def command(
             session = guided.Session(bench, orifice, setpoint, points)
             _measure_all(session, unit)
             calibration, approved = _review(sampler, session, setpoint, unit)
-        if approved:
-            sampler.upload_calibration(calibration)
-            click.echo(f"Calibration {calibration.id} is active. Take the orifice off.")
+        try:
+            if approved:
+                sampler.upload_calibration(calibration)
+                click.echo(f"Calibration {calibration.id} is active. Take the orifice off.")
+        finally:  # above all if the upload failed
+            if saved:
+                calibration.save(saved)
     if as_json:
         output.print_json(calibration.to_json() | {"uploaded": approved, "warnings": warnings})
-    if saved:
-        calibration.save(saved)
     if not calibration.accepted:
         output.note("This fit fails its limits, and was not uploaded.")
         output.exit_outside_limits()
