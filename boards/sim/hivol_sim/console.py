@@ -21,7 +21,7 @@ class Console:
         self._clock = clock
         self._faults = faults
         self._on_output = on_output
-        self._on_wire = b""
+        self._on_wire = memoryview(b"")  # a view, since it is sliced at every byte
         self._arrival_us = NEVER  # of the first byte on the wire
         self._buffered = b""
         self._output = b""
@@ -31,15 +31,16 @@ class Console:
     def send(self, data: bytes) -> None:
         if data and not self._on_wire:
             self._arrival_us = self._clock.now + USB_LATENCY_US
-        self._on_wire += data
+        if data:
+            self._on_wire = memoryview(bytes(self._on_wire) + data)
 
     def collect(self) -> bytes:
         output, self._output = self._output, b""
         return output
 
     def take_unread(self) -> bytes:
-        unread = self._buffered + self._on_wire
-        self._buffered, self._on_wire, self._arrival_us = b"", b"", NEVER
+        unread = self._buffered + bytes(self._on_wire)
+        self._buffered, self._on_wire, self._arrival_us = b"", memoryview(b""), NEVER
         return unread
 
     def clear(self) -> None:
@@ -81,7 +82,7 @@ class Console:
 
     def _receive(self) -> None:
         count = max(0, (self._clock.now - self._arrival_us) // BYTE_US + 1)
-        arrived, self._on_wire = self._on_wire[:count], self._on_wire[count:]
+        arrived, self._on_wire = bytes(self._on_wire[:count]), self._on_wire[count:]
         self._arrival_us = self._arrival_us + count * BYTE_US if self._on_wire else NEVER
         if self.interrupt >= 0 and bytes((self.interrupt,)) in arrived:
             raise KeyboardInterrupt

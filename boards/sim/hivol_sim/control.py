@@ -25,7 +25,10 @@ def _receive() -> tuple[str, dict]:
 
 
 def _answer(document: dict | None) -> None:
-    _STDOUT.write(json.dumps(document or {}) + "\n")
+    try:
+        _STDOUT.write(json.dumps(document or {}) + "\n")
+    except OSError:  # whoever gave the orders has gone, and the firmware must not catch this
+        raise SystemExit
     if hasattr(_STDOUT, "flush"):
         try:
             _STDOUT.flush()

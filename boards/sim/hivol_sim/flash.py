@@ -47,8 +47,7 @@ class Flash:
 class BlockDevice:
     """One boot's access to the flash. It reports errors once that boot is over.
 
-    To raise would leave littlefs half-way through a call, and the firmware's abandoned files
-    could still be closed by the garbage collector.
+    To raise would leave littlefs half-way through a call.
     """
 
     def __init__(

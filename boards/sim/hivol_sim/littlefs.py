@@ -1,5 +1,6 @@
 """The board's file system on MicroPython: real littlefs, on the simulated flash, mounted at /."""
 
+import builtins
 import os
 import sys
 
@@ -9,6 +10,8 @@ from hivol_sim.flash import BlockDevice
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import IO
+
     from hivol_sim.world import World
 
 print_exception = sys.print_exception  # type: ignore[attr-defined]
@@ -26,6 +29,9 @@ class FileSystem:
     def __init__(self, world: "World", setup: dict) -> None:
         self._world = world
         self._device: BlockDevice | None = None
+        self._open = builtins.open
+        self._files: list[IO] = []
+        builtins.open = self._open_and_remember  # type: ignore[assignment]
         names = ("ilistdir", "listdir", "mkdir", "remove", "rename", "rmdir", "stat", "statvfs")
         self.functions = {name: getattr(os, name) for name in names}
 
@@ -42,3 +48,20 @@ class FileSystem:
         """Nothing that the last boot left open may write to the flash any more."""
         if self._device:
             self._device.is_live = False
+        while self._files:  # or the garbage collector would try, and print its failure
+            try:
+                self._files.pop().close()
+            except OSError:
+                pass
+
+    def _open_and_remember(self, path: str, mode: str = "r") -> "IO":
+        self._files = [file for file in self._files if _is_open(file)] + [self._open(path, mode)]
+        return self._files[-1]
+
+
+def _is_open(file: "IO") -> bool:
+    try:
+        file.tell()
+    except (ValueError, OSError):
+        return False
+    return True

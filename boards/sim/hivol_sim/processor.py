@@ -76,7 +76,7 @@ class Processor:
         self.files.mount()
         sys.path[:] = [self.files.library]
         sys.modules.update(modules.for_boot(self._world, self.files.functions, print_exception))  # type: ignore[arg-type]
-        self.heap_before_boot = self.heap_before_boot or live_heap()
+        self.heap_before_boot = live_heap()
 
     def _run(self, path: str, names: dict) -> bool:
         try:

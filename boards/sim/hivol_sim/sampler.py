@@ -64,6 +64,8 @@ class Sampler:
             order = self._valve_goal() if faults else self.valve_order
             changing = order != self._motor or self._speed != blowing
             dt_us = min(now_us - self._at_us, _FINE_STEP_US if changing else _COARSE_STEP_US)
+            if not (changing or blowing or self.manometer_pa > 0.01):
+                dt_us = now_us - self._at_us  # nothing moves
             self._at_us += dt_us
             if changing:
                 self._move(order, dt_us / 1e6)
