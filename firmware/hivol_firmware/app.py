@@ -10,7 +10,7 @@ from hivol_shared import meter  # noqa: F401
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from hivol_firmware.bench import Bench
+    from hivol_firmware.occasional.bench import Bench
     from hivol_firmware.wiring import Board
 
 occasional.mark_resident()  # all of the above, which is what sampling needs

@@ -1,8 +1,8 @@
 """Holds the flow by moving the valve and then waiting to see what that did.
 
 A large error is answered at once. A small one is first averaged, because one reading of a
-turbulent Δp is uncertain by 0.5 % of the flow and every movement wears the valve. The only state
-is the valve's position, which stops at its ends, so there is nothing to wind up.
+turbulent Δp is uncertain by 0.5 % of the flow and every movement wears the valve. The only
+integrator is the valve's position, which stops at its ends, so there is nothing to wind up.
 """
 
 from math import log
@@ -10,9 +10,7 @@ from math import log
 from micropython import const
 
 _SHARE = const(0.8)  # of the error that one movement takes out
-_URGENT = const(
-    0.022
-)  # an error that noise cannot explain: in one reading, or in the mean of n over √n
+_URGENT = const(0.022)  # more than noise explains: in one reading, or over √n in the mean of n
 _TRIM_READINGS = const(7)
 _TOO_SMALL = const(0.0005)
 _LARGEST_MOVE = const(0.15)
@@ -33,6 +31,8 @@ class Controller:
         self._stroke_ms = stroke_s * 1000
         self._wait_ms: float = _SPIN_UP_MS
         self._direction = 1
+        self._share = _SHARE
+        self._last_error = 0.0
         self._errors = 0.0
         self._readings = 0
 
@@ -56,12 +56,21 @@ class Controller:
     def _move(self, error: float, urgent: bool) -> None:
         self._errors, self._readings = 0.0, 0
         self.settled = not urgent
+        self._adapt(error if urgent else 0.0)
         if abs(error) < _TOO_SMALL:
             return
-        step = min(_LARGEST_MOVE, _SHARE * abs(error) / _sensitivity(self.position))
+        step = min(_LARGEST_MOVE, self._share * abs(error) / _sensitivity(self.position))
         direction = 1 if error > 0 else -1
         if direction != self._direction:
             step += _BACKLASH
         self._direction = direction
         self._wait_ms = 2 * step * self._stroke_ms  # twice the travel, in case the valve is slow
         self.position = max(0.0, min(1.0, self.position + direction * step))
+
+    def _adapt(self, error: float) -> None:
+        """With a weak blower or in thin air the valve has more say. Ease off if it overshoots."""
+        last, self._last_error = self._last_error, error
+        if error * last < 0 and abs(error) > abs(last) / 2:
+            self._share = max(_SHARE / 4, self._share * 0.6)
+        elif not error:
+            self._share = min(_SHARE, self._share * 1.01)

@@ -68,7 +68,8 @@ def numbered_files(folder: str) -> "Iterator[tuple[int, int]]":
 
 def free_blocks() -> int:
     """This walks the whole file system, so ask rarely."""
-    return os.statvfs("/data")[3]
+    total, free = os.statvfs("/data")[2:4]
+    return free if 0 <= free <= total else 0  # open files count twice, so a full one can wrap
 
 
 def write_document(path: str, content: bytes) -> None:

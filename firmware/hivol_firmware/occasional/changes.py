@@ -174,7 +174,7 @@ def add_check(app: "App", check: dict) -> None:
 def drive_bench(
     app: "App", blower: bool, for_s: float, valve: float | None = None, dp_pa: float | None = None
 ) -> None:
-    from hivol_firmware.bench import Bench
+    from hivol_firmware.occasional.bench import Bench
 
     _check_no_run(app)
     bench = app.bench or Bench(app.board, app.air)

@@ -5,18 +5,19 @@ Each order lasts a limited time, so the blower stops by itself if the host goes 
 
 from math import sqrt
 
+from micropython import const
+
 from hivol_firmware.controller import Controller
 from hivol_shared.settings import check_number
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.sensors import Air
     from hivol_firmware.wiring import Board
 
-_LONGEST_ORDER_S = 300
-_READINGS_PER_STEP = 8
-_KEPT_STEPS = 30
-_OVERSHOOT = 0.025  # of the flow, on one side of the target and then on the other
+_LONGEST_ORDER_S = const(300)
+_READINGS_PER_STEP = const(8)
+_KEPT_STEPS = const(30)
 
 
 class Bench:
@@ -25,7 +26,6 @@ class Bench:
         self._air = air
         self._controller: Controller | None = None
         self._target_pa = 0.0
-        self._gain, self._last_error = 1.0, 0.0
         self.left_ms = 0
         self.blower_ms = 0
         self.count = 0
@@ -43,8 +43,7 @@ class Bench:
             self._controller = None
         elif self._controller is None or valve is not None:
             self._controller = Controller(outputs.valve, self._board.profile["valve"]["stroke_s"])
-        if dp_pa != self._target_pa:
-            self._target_pa, self._gain, self._last_error = dp_pa or 0.0, 1.0, 0.0
+        self._target_pa = dp_pa or 0.0
         self.left_ms = round(for_s * 1000)
         outputs.switch_blower(bool(blower))
 
@@ -55,18 +54,10 @@ class Bench:
         self.blower_ms += dt_ms if outputs.blower_on else 0
         dp_pa = self._mean_dp_pa()
         if self._controller and dp_pa is not None:
-            self._steer(self._controller, sqrt(max(0.0, dp_pa) / self._target_pa), dt_ms)
+            ratio = sqrt(max(0.0, dp_pa) / self._target_pa)
+            outputs.move_valve(self._controller.update(ratio, dt_ms))
         row = [None if pa is None else round(pa, 1) for pa in (dp_pa, self._air.drop_pa)]
         self.steps = self.steps[1 - _KEPT_STEPS :] + [row + [round(outputs.valve, 4)]]
-
-    def _steer(self, controller: Controller, ratio: float, dt_ms: int) -> None:
-        """In thin air, Δp answers the valve more sharply than flow does. Ease off if it hunts."""
-        before, error = controller.position, ratio - 1
-        self._board.outputs.move_valve(controller.update(ratio**self._gain, dt_ms))
-        if controller.position != before:
-            last, self._last_error = self._last_error, error
-            if error * last < 0 and min(abs(error), abs(last)) > _OVERSHOOT:
-                self._gain = max(0.25, self._gain * 0.6)
 
     def _mean_dp_pa(self) -> float | None:
         """An absurd reading is kept too: a negative one shows that the hoses are swapped."""
