@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
-.PHONY: help demo test lint
+.PHONY: help demo test lint bench
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-6s %s\n", $$1, $$2}' Makefile
@@ -19,6 +19,9 @@ lint: .venv/installed-dev .venv/stubs ## Check style, format and types
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 	$(BIN)/mypy --config-file boards/sim/mypy.ini
+
+bench: .venv/installed-dev ## Measure accuracy, control, memory and speed; PART=control does one
+	cd tests && ../$(BIN)/python -m benchmarks $(PART)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

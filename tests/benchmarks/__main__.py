@@ -1,0 +1,25 @@
+"""`make bench`: every figure of docs/performance.md, on real MicroPython."""
+
+import sys
+
+from benchmarks import accuracy, control, memory, speed
+
+PARTS = {
+    "accuracy": accuracy.measure,
+    "control": control.measure,
+    "memory": memory.measure,
+    "capacity": memory.capacity,
+    "speed": speed.measure,
+}
+
+
+def main(names):
+    misses = 0
+    for name in names or PARTS:
+        for figure in PARTS[name]():
+            print(figure, flush=True)
+            misses += figure.is_missed
+    print(f"\n{misses} figure(s) miss their target.")
+
+
+main(sys.argv[1:])

@@ -1,0 +1,175 @@
+"""Power cuts, resets and crashes."""
+
+from datetime import datetime
+
+import pytest
+
+from hivol.plans import Plan
+from support.rig import FLOW
+
+CFR_53_54_CUTS_S = (20, 40, 120, 420, 1200)
+
+
+def seconds_between(earlier, later):
+    return (datetime.fromisoformat(later) - datetime.fromisoformat(earlier)).total_seconds()
+
+
+@pytest.mark.parametrize("phase_s", [0.2, 2.9])
+def test_the_outage_test_of_40_cfr_53_54(rig, phase_s):
+    rig.start(6 * 3600)
+    undisturbed = rig.error_percent(rig.finish(6 * 3600 + 20))
+    rig.start(6 * 3600)
+    starts_s = [3000 * number + phase_s for number in range(1, 6)]
+    for start_s, length_s in zip(starts_s, CFR_53_54_CUTS_S, strict=True):
+        rig.board.stage("power_cut", start_s, length_s)
+    run, truth = rig.finish(6 * 3600 + 20), rig.board.truth()
+    assert run.sampled_s == pytest.approx(truth["sampled_s"], abs=20)
+    assert abs(rig.error_percent(run)) <= abs(undisturbed) + 0.2
+    assert seconds_between(run.start, run.end) == 6 * 3600
+    assert [seconds_between(run.start, o.start) for o in run.outages] == pytest.approx(
+        starts_s, abs=5
+    )
+    assert [o.seconds for o in run.outages] == pytest.approx(CFR_53_54_CUTS_S, abs=6)
+    assert run.flow_cv_percent < 2 and "volume_mismatch" not in run.flags
+
+
+def unaccounted_s(rig):
+    """Since the board counts up to its last step, the least of a few looks is the true figure."""
+    looks = []
+    for _ in range(6):
+        true_s = rig.board.truth()["sampled_s"]
+        live = rig.sampler.link.request("status")["live"]
+        looks.append(true_s - (live["totals"]["sampled_ms"] + (live["minute"] or [0, 0])[1]) / 1000)
+    return min(looks)
+
+
+@pytest.mark.parametrize("fault", ["power_cut", "reset"])
+def test_no_cut_loses_more_than_5_s_even_with_every_erase_slow(rig, fault):
+    rig.board.stage("slow_erase")
+    rig.start(3600)
+    lost_before_s = 0
+    for tenths in range(0, 70, 3):  # through the end of a minute, where most is written
+        elapsed_s = rig.sampler.link.request("status")["live"]["elapsed_ms"] / 1000
+        rig.board.sleep(116 - elapsed_s % 60 + tenths / 10)
+        rig.board.stage(fault, for_s=5)
+        rig.board.sleep(15)
+        lost_s = unaccounted_s(rig)
+        assert -1 <= lost_s - lost_before_s <= 5
+        lost_before_s = lost_s
+
+
+def test_a_run_resumes_with_the_zero_that_it_had(rig):
+    rig.start(600)
+    rig.board.stage("reset", in_s=100)
+    rig.board.sleep(100.5)
+    assert rig.wait_for(blower=True, boots=2, within_s=10) < 4  # too soon to have zeroed again
+    run = rig.finish(500)
+    assert (len(run.dp_zeros_pa), run.flags, run.valid) == (1, ["outage"], True)
+    assert [boot["cause"] for boot in rig.events("boot")] == ["power_on", "reset"]
+
+
+def test_an_end_that_passes_in_the_dark_closes_the_run(rig):
+    rig.start(600)
+    rig.board.stage("power_cut", 400, 5000)
+    run, truth = rig.finish(5500), rig.board.truth()
+    assert (run.end_reason, seconds_between(run.start, run.end)) == ("completed", 600)
+    assert run.outages[0].seconds == pytest.approx(200, abs=4)
+    assert run.sampled_s == pytest.approx(400, abs=4)
+    assert (truth["blower_starts"], run.valid) == (1, False)
+
+
+def test_a_cut_during_the_zeroing_only_delays_the_start(rig):
+    rig.sampler.start_run(Plan.lasting(FLOW, 600))
+    rig.board.stage("power_cut", 5, 30)
+    run = rig.finish(620)
+    assert run.sampled_s == pytest.approx(rig.board.truth()["sampled_s"], abs=1)
+    assert run.sampled_s + run.outage_s == pytest.approx(600, abs=2)
+
+
+def test_a_volume_is_made_up_after_a_cut(rig):
+    rig.start(volume=2)
+    rig.board.stage("power_cut", 200, 1000)
+    run = rig.finish(1600)
+    assert (run.end_reason, run.valid) == ("volume_reached", True)
+    assert abs(rig.error_percent(run)) < 2
+
+
+def test_many_outages_are_all_counted(rig):
+    rig.start(3000)
+    for number in range(25):
+        rig.board.stage("power_cut", 50 + 100 * number, 10)
+    run = rig.finish(3000)
+    assert (run.outage_count, len(run.outages), run.end_reason) == (25, 20, "completed")
+    assert run.sampled_s + run.outage_s == pytest.approx(3000, abs=25)
+    assert "outage_limit" in run.flags
+
+
+def test_outputs_left_on_by_a_reset_are_switched_off_at_boot(rig):
+    rig.sampler.link.request("bench.drive", blower=True, for_s=300, valve=0.6)
+    rig.board.stage("reset")
+    assert rig.board.look()["blower"]
+    assert rig.wait_for(blower=False, within_s=2, every_s=0.05) < 1
+
+
+def test_the_board_boots_and_answers_with_every_chip_missing(rig):
+    for chip in ("dp", "barometer", "ambient", "clock"):
+        rig.board.stage(f"sensor_loss:{chip}")
+    rig.board.stage("power_cut", for_s=1)
+    status = rig.sampler.status()
+    assert set(status.sensor_faults) == {"dp", "barometer", "ambient"}
+    assert (status.time, status.state) == (None, "idle")
+
+
+def test_a_crash_stops_the_blower_and_is_logged_with_its_cause(rig):
+    rig.start(600)
+    rig.board.stage("firmware_crash", 100, 1)
+    rig.board.sleep(100)
+    rig.wait_for(boots=2, within_s=2, every_s=0.02)
+    assert not rig.board.look()["blower"]  # before boot.py has had its turn
+    run = rig.finish(520)
+    assert (run.end_reason, run.flags) == ("completed", ["crash", "outage"])
+    boot = rig.events("boot")[-1]
+    assert boot["cause"] == "crash" and "MemoryError: staged crash" in boot["detail"]
+
+
+def test_the_watchdog_ends_a_hang(rig):
+    rig.start(600)
+    rig.board.stage("firmware_hang", 100, 10.2)
+    run = rig.finish(620)
+    assert "crash" in run.flags and run.end_reason == "completed"
+    assert rig.events("boot")[-1]["cause"] == "watchdog"
+
+
+def test_crashes_cannot_start_the_blower_endlessly(rig):
+    rig.start(86400)
+    rig.board.stage("crash_when_blowing", 100)
+    run, truth = rig.finish(3600), rig.board.truth()
+    assert (run.end_reason, run.valid) == ("crashed", False)
+    assert truth["blower_starts"] == 5 and not truth["blower_on_at_end"]
+    assert run.volume_std_m3 == pytest.approx(100 / 60 * FLOW, rel=0.06)
+
+
+def test_a_crash_at_every_boot_leaves_the_blower_off_and_the_flash_unworn(rig):
+    rig.start(86400)
+    rig.board.stage("firmware_crash", 100, 3600)
+    rig.board.sleep(3600)
+    seen = rig.board.look()
+    assert not seen["blower"] and seen["boots"] < 70 and seen["erases"] < 100
+    rig.wait_for(blower=True, within_s=200)
+
+
+def test_a_blower_that_browns_the_board_out_is_given_up(rig):
+    rig.start(86400)
+    rig.board.stage("brownout_on_start")
+    rig.board.stage("power_cut", 100, 1)
+    run = rig.finish(3600)
+    assert run.end_reason == "restart_loop"
+    assert rig.board.truth()["blower_starts"] <= 21
+
+
+def test_flickering_mains_do_not_end_a_run(rig):
+    rig.start(900)
+    for number in range(8):
+        rig.board.stage("power_cut", 100 + 5 * number, 1)
+    run = rig.finish(900)
+    assert run.end_reason == "completed" and run.sampled_s > 780

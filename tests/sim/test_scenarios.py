@@ -1,0 +1,72 @@
+import pytest
+
+from hivol.paths import DATA
+from support.served import hivol, hivol_json
+
+SHORT = "[run]\nhours = 0.25\n"
+
+
+def scenario(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "scenario.toml").write_text(text, encoding=encoding)
+    return tmp_path / "scenario.toml"
+
+
+def test_a_day_of_real_weather(tmp_path, micropython):
+    outcome = hivol_json("sim", "run", DATA / "day.toml", "--archive", tmp_path)
+    run, truth = outcome["run"], outcome["truth"]
+    assert outcome["interpreter"] == "micropython" and run["valid"]
+    assert run["volume_std_m3"] == pytest.approx(324, rel=0.002)
+    assert run["volume_std_m3"] == pytest.approx(truth["volume_std_m3"], rel=0.015)
+    assert truth["flow_cv_percent"] <= 1 and not truth["blower_on_at_end"]
+    assert (run["temperature_min_c"], run["temperature_max_c"]) == pytest.approx((0, 22.2), abs=0.3)
+    assert hivol_json("runs", "--archive", tmp_path)["runs"][0]["run_id"] == run["run_id"]
+
+
+@pytest.mark.parametrize(
+    ("event", "end_reason", "flag"),
+    [
+        ('kind = "power_cut"\nfor_s = 30', "completed", "outage"),
+        ('kind = "power_cut"', "completed", "outage"),
+        ('kind = "reset"', "completed", "outage"),
+        ('kind = "sensor_loss"\nsensor = "inlet"', "completed", "inlet_lost"),
+        ('kind = "sensor_frozen"\nsensor = "dp"', "sensor_failure", "dp_lost"),
+        ('kind = "bus_stuck"', "sensor_failure", "bus_stuck"),
+        ('kind = "blockage"\nfactor = 50', "flow_out_of_range", "blockage"),
+        ('kind = "mains"\nfactor = 0', "flow_out_of_range", "blower_failure"),
+        ('kind = "blower_failure"', "flow_out_of_range", "blower_failure"),
+        ('kind = "valve_stuck"\n[filter]\nend_kpa = 20', "flow_out_of_range", "valve_stuck"),
+        ('kind = "clock_lost"', "completed", "clock_lost"),
+    ],
+)
+def test_each_kind_of_event(tmp_path, event, end_reason, flag):
+    outcome = hivol_json("sim", "run", scenario(tmp_path, f"{SHORT}[[event]]\nat_s = 200\n{event}"))
+    assert outcome["run"]["end_reason"] == end_reason and flag in outcome["run"]["flags"]
+    assert not outcome["truth"]["blower_on_at_end"]
+
+
+def test_settings_a_volume_and_a_start_in_a_file_saved_by_notepad(tmp_path):
+    text = "[run]\r\nvolume_m3 = 1\r\nstart = 2030-05-06T07:00:00+02:00\r\n"
+    text += "[settings]\r\nutc_offset_h = 2"
+    run = hivol_json("sim", "run", scenario(tmp_path, text, "utf-16"))["run"]
+    assert (run["end_reason"], run["start"]) == ("volume_reached", "2030-05-06T07:00:00+02:00")
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("sead = 1\n" + SHORT, "Did you mean seed?"),
+        (SHORT + "flow = 0.2", "'flow' is unknown"),
+        ("[run]\nhours = nan", "hours is nan"),
+        ('[run]\nhours = "24"', "a number"),
+        ("[run]\nhours = 1e9", "to 720"),
+        ("[run\n", "not valid TOML"),
+        (SHORT + '[[event]]\nkind = "meteor"\nat_s = 1', "one of power_cut"),
+        (SHORT + '[[event]]\nkind = "mains"\nat_s = 1', "factor is missing"),
+        (SHORT + '[[event]]\nkind = "reset"\nat_s = 1\nsensor = "dp"', "'sensor' is unknown"),
+        (SHORT + '[air]\nweather = "missing.csv"', "missing.csv"),
+        (SHORT + "[air]\npressure_hpa = 29.9", "550 to 1090"),
+        (SHORT + "[settings]\nsurprise = 1", "no setting 'surprise'"),
+    ],
+)
+def test_a_bad_scenario_is_refused(tmp_path, text, complaint):
+    assert complaint in hivol("sim", "run", scenario(tmp_path, text), exit_code=1).stderr
