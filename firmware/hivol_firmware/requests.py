@@ -68,6 +68,13 @@ def _live(run: "Run") -> dict:
     }
 
 
+def counts(app: "App") -> dict:
+    """The little of the state that a pull needs."""
+    state = app.store.state
+    active = state["run"]["number"] if state["run"] else None
+    return {"runs": state["runs"], "active": active, "calibrations": state["calibrations"]}
+
+
 def get_settings(app: "App") -> dict:
     return app.store.settings
 
@@ -90,14 +97,16 @@ def _folder(name: str) -> str:
 
 
 def list_files(app: "App", folder: str, after: int = 0) -> dict:
-    """The lowest-numbered files after `after`. Ask again until none come."""
+    """The lowest-numbered files after `after`, and whether there are more."""
     found: list[tuple[int, int]] = []
+    more = False
     for file in flash.numbered_files(_folder(folder)):
         if file[0] > after:
             found.append(file)
             if len(found) > _FILES_LISTED:
                 found.remove(max(found))
-    return {"files": sorted(found)}
+                more = True
+    return {"files": sorted(found), "more": more}
 
 
 def read(app: "App", folder: str, number: int, offset: int) -> bytes:
@@ -117,6 +126,7 @@ _REQUESTS: "dict[str, Callable[..., dict | bytes]]" = {
     "hello": hello,
     "status": status,
     "settings.get": get_settings,
+    "counts": counts,
     "storage": storage,
     "bench.read": read_bench,
     "list": list_files,

@@ -51,26 +51,26 @@ class Pull:
 
     def run(self) -> Pulled:
         """The board is told what it may delete only once all of that is safely on disk."""
-        info, state = self._sampler.info, self._sampler.link.request("status")["stored"]
-        active = state["run"]["number"] if state["run"] else None
+        info, counts = self._sampler.info, self._sampler.link.request("counts")
+        active = counts["active"]
         mirrors = {
             name: Mirror(self._archive.folder / info.serial, info.store, name) for name in _JOURNALS
         }
-        grown = [file for name in _JOURNALS for file in self._grown(name, mirrors[name], state)]
-        minutes = self._new_minutes(state["runs"])
+        grown = [file for name in _JOURNALS for file in self._grown(name, mirrors[name], counts)]
+        minutes = self._new_minutes(counts["runs"])
         self._expected = sum(file.missing for file in (*grown, *minutes.values()))
         for file in grown:
             self._pull_journal(file, mirrors[file.folder])
         for record in mirrors["calibrations"].read().entries:
             self._archive.add_calibration(info.serial, Calibration.from_json(record))
-        self._pull_runs(mirrors["runs"].read(), minutes, state["runs"], active)
-        self._sampler.link.request("pulled", number=active - 1 if active else state["runs"])
+        self._pull_runs(mirrors["runs"].read(), minutes, counts["runs"], active)
+        self._sampler.link.request("pulled", number=active - 1 if active else counts["runs"])
         return self._result
 
-    def _grown(self, name: str, mirror: Mirror, state: Json) -> Iterator[_File]:
+    def _grown(self, name: str, mirror: Mirror, counts: Json) -> Iterator[_File]:
         for number, size in self._sampler.list_files(name).items():
             had = mirror.content(number)
-            interrupted_upload = name == "calibrations" and number > state["calibrations"]
+            interrupted_upload = name == "calibrations" and number > counts["calibrations"]
             is_sound = not read_journal([had]).damaged
             if (len(had) < size or not is_sound) and not interrupted_upload:
                 yield _File(name, number, size, bytearray(had if is_sound else b""))

@@ -103,14 +103,13 @@ class Sampler:
             uploads.stored_form(calibration), ensure_ascii=False, separators=(",", ":")
         )
         self.link.request("calibration.put", brief=calibration.brief(), record=record)
-        stored = self.link.request("status")["stored"]
-        kept = self._journal("calibrations", stored["calibrations"]).entries
+        kept = self._journal("calibrations", self.link.request("counts")["calibrations"]).entries
         if not kept or Calibration.from_json(kept[0]).id != calibration.id:
             raise HivolError("The calibration did not read back as it was sent. Upload it again.")
 
     def calibrations(self) -> list[Calibration]:
         """Each one that has been active, oldest first."""
-        count = self.link.request("status")["stored"]["calibrations"]
+        count = self.link.request("counts")["calibrations"]
         copies = (self._journal("calibrations", number).entries for number in range(1, count + 1))
         return [Calibration.from_json(entries[0]) for entries in copies if entries]
 
@@ -128,11 +127,11 @@ class Sampler:
 
     def stop_run(self) -> str | None:
         """Returns the id of the run that was stopped, or None if there was none."""
-        header = self.link.request("status")["stored"]["run"]
-        if header is None:
+        number = self.link.request("counts")["active"]
+        if number is None:
             return None
-        self.link.request("run.stop", number=header["number"])
-        return str(header["run_id"])
+        self.link.request("run.stop", number=number)
+        return self.info.run_id(number)
 
     def wait_while(self, *states: str, every_s: float = 1.0) -> Status:
         while self.link.request("status")["state"] in states:
@@ -194,11 +193,11 @@ class Sampler:
     def list_files(self, folder: str) -> dict[int, int]:
         """The size of each numbered file in one of the board's folders."""
         sizes: dict[int, int] = {}
-        while page := self.link.request("list", folder=folder, after=max(sizes, default=0))[
-            "files"
-        ]:
-            sizes.update(page)
-        return sizes
+        while True:
+            page = self.link.request("list", folder=folder, after=max(sizes, default=0))
+            sizes.update(page["files"])
+            if not page["more"]:
+                return sizes
 
     def read_file(self, folder: str, number: int, offset: int = 0) -> bytes:
         content = b""

@@ -12,7 +12,7 @@ REPLY_MARK = b"#h1"
 MAX_LINE = 240  # with its line ends, well inside the console's 259 bytes
 PART_BYTES = MAX_LINE - 20
 MAX_REQUEST = 4096
-MAX_READ = 2048
+MAX_READ = 3072
 
 
 def pack_request(tag: bytes, part: bytes, more: bool) -> bytes:

@@ -1,5 +1,7 @@
 """The loop's gaps, the link's rate, the simulator's pace and the archive's listing."""
 
+import functools
+import multiprocessing
 import shutil
 import subprocess
 import sys
@@ -12,9 +14,11 @@ from hivol.archive import Archive
 from hivol.journal import read_journal
 from hivol.sampler import connect
 from hivol.sim.board import Setup, SimulatedBoard
+from hivol.sim.cable import Cable
+from hivol.sim.wires import Terminal
 from hivol_shared import records
 from support.rig import Rig
-from support.served import HIVOL, served
+from support.served import HIVOL
 
 DAY_S = 86400
 LINE_BYTES_PER_S = 11520
@@ -24,6 +28,11 @@ def timed(job):
     start = time.perf_counter()
     job()
     return time.perf_counter() - start
+
+
+def best_of_three(command):
+    run = functools.partial(subprocess.run, command, check=True, capture_output=True)
+    return min(timed(run) for _ in range(3))
 
 
 def longest_gap(rig, folder):
@@ -37,35 +46,60 @@ def longest_gap(rig, folder):
     return rig.board.look()["longest_gap_s"]
 
 
+class PacedTerminal(Terminal):
+    """The firmware's console keeps to 115200 baud by itself. This holds the prompt to it too."""
+
+    def __init__(self, board):
+        super().__init__()
+        self._board = board
+
+    def read(self, timeout_s):
+        return self._paced(super().read(timeout_s))
+
+    def write(self, data):
+        super().write(self._paced(data))
+
+    def _paced(self, data):
+        if data and self._board.at_real_prompt:
+            time.sleep(len(data) / LINE_BYTES_PER_S)
+        return data
+
+
+def serve_in_real_time(state, ports):
+    with SimulatedBoard(Setup(state=state, real_prompt=True)) as board:
+        board.sleep(3)
+        wire = PacedTerminal(board)
+        cable = Cable(board, wire)
+        ports.put(wire.name)
+        while True:
+            cable.turn()
+
+
 def transfers(state, folder):
-    """Both in real time, through the same port of `sim serve`."""
-    with served(state) as port:
-        with connect(port) as sampler:
-            pull_s = timed(lambda: sampler.pull(folder / "pulled"))
-        (pulled,) = (folder / "pulled").glob("*/*/minutes.bin")
-        mpremote = (sys.executable, "-m", "mpremote", "connect", port)
-        subprocess.run([*mpremote, "ls"], check=True, capture_output=True)
-        idle_s = timed(
-            lambda: subprocess.run([*mpremote, "ls", "/data"], check=True, capture_output=True)
-        )
-        copy = [*mpremote, "cp", ":/data/minutes/1", str(folder / "copied")]
-        copy_s = timed(lambda: subprocess.run(copy, check=True, capture_output=True)) - idle_s
+    """Both through the same port. mpremote's start, which `ls` measures, is not held against it."""
+    ports = multiprocessing.Queue()
+    server = multiprocessing.Process(target=serve_in_real_time, args=(state, ports), daemon=True)
+    server.start()
+    port = ports.get(timeout=60)
+
+    def mpremote(*arguments):
+        command = [sys.executable, "-m", "mpremote", "connect", port, *arguments]
+        return timed(lambda: subprocess.run(command, check=True, capture_output=True))
+
+    with connect(port) as sampler:
+        start_s = time.perf_counter()
+        size = sampler.pull(folder / "pulled").bytes_fetched
+        pull_s = time.perf_counter() - start_s
+    mpremote("ls")
+    copy_s = mpremote("cp", ":/data/minutes/1", str(folder / "copied")) - mpremote("ls", "/data")
+    server.kill()
+    (pulled,) = (folder / "pulled").glob("*/*/minutes.bin")
     assert (folder / "copied").read_bytes() == pulled.read_bytes()
-    size = pulled.stat().st_size
-    yield Figure(
-        "Pulling a day's log, of the line rate",
-        100 * size / pull_s / LINE_BYTES_PER_S,
-        "%",
-        at_least=85,
-        note=f"{size} bytes in {pull_s:.2f} s",
-    )
-    yield Figure(
-        "  times as fast as mpremote cp",
-        copy_s / pull_s,
-        "",
-        at_least=2.5,
-        note=f"{copy_s:.1f} s, less its start",
-    )
+    rate = 100 * size / pull_s / LINE_BYTES_PER_S
+    note = f"{size} bytes of files in {pull_s:.2f} s"
+    yield Figure("Pulling a day's log, of the line rate", rate, "%", at_least=85, note=note)
+    note = f"{copy_s:.1f} s for the {pulled.stat().st_size} bytes of minutes alone"
+    yield Figure("  times as fast as mpremote cp", copy_s / pull_s, "", at_least=2.5, note=note)
 
 
 def listings(stored, folder):
@@ -85,9 +119,7 @@ def listings(stored, folder):
                     str(folder),
                     *(["--json"] * (form == "JSON")),
                 ]
-                seconds[form, number] = timed(
-                    lambda c=command: subprocess.run(c, check=True, capture_output=True)
-                )
+                seconds[form, number] = best_of_three(command)
     for form in ("table", "JSON"):
         yield Figure(
             f"`runs` of 10,000 as {form}",

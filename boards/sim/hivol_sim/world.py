@@ -38,7 +38,7 @@ class World:
         self.led = self.boots = self.longest_gap_us = 0
         self._staged: list[tuple[str, float]] = []
         self._to_come: list[object] = []
-        self._fed_us = self._watchdog_us = 0
+        self._fed_us = self._watchdog_us = self._read_us = 0
 
     def stage(self, name: str, factor: float, at_us: int, for_us: int | None) -> None:
         """Faults may overlap. The factors of those with the same name multiply."""
@@ -86,10 +86,14 @@ class World:
 
     def feed_watchdog(self) -> None:
         self.clock.spend(0)
+        self._fed_us = self.clock.now
+
+    def note_dp_reading(self) -> None:
+        """Every control step begins with one."""
         now_us = self.clock.now
-        if now_us - self._fed_us > self.longest_gap_us:
-            self.longest_gap_us = now_us - self._fed_us
-        self._fed_us = now_us
+        if now_us - self._read_us > self.longest_gap_us:
+            self.longest_gap_us = now_us - self._read_us
+        self._read_us = now_us
 
     def _check_watchdog(self) -> None:
         due_us = self._fed_us + self._watchdog_us

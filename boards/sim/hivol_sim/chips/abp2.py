@@ -18,6 +18,7 @@ _CONVERSION_US = 5000
 class Abp2(Chip):
     def __init__(self, world: "World", part: dict) -> None:
         super().__init__(world, "dp")
+        self._on_reading = world.note_dp_reading
         span = 0.8 if part["transfer"] == "A" else 0.4
         self._counts_per_pa = span * (1 << 24) / (2 * part["range_pa"])
         self._offset_pa = noise.up_to(OFFSET_PA)
@@ -27,6 +28,7 @@ class Abp2(Chip):
     def write(self, data: bytes) -> None:
         if data != b"\xaa\x00\x00":
             return
+        self._on_reading()
         self._ready_us = self._clock.now + _CONVERSION_US
         faults, sampler = self._faults, self._sampler
         if self._frozen in faults:
