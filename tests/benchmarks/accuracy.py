@@ -3,7 +3,7 @@
 from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.figure import Figure, worst
-from hivol.bench import Bench
+from hivol.service.bench import Bench
 from hivol.sim.board import Air
 from hivol_shared import flow, sampler
 from support import envelope

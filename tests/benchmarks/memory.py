@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.figure import Figure
-from hivol import bundle
 from hivol.plans import Plan
+from hivol.provision import bundle
 from hivol.sim.board import Air, SimulatedBoard
 from hivol.sim.process import find_micropython
 from hivol_shared.records import MINUTE_BYTES

@@ -10,9 +10,9 @@ import time
 from pathlib import Path
 
 from benchmarks.figure import Figure
-from hivol.archive import Archive
-from hivol.journal import read_journal
-from hivol.sampler import connect
+from hivol.board.sampler import connect
+from hivol.runs.archive import Archive
+from hivol.runs.journal import read_journal
 from hivol.sim.board import Setup, SimulatedBoard
 from hivol.sim.cable import Cable
 from hivol.sim.wires import Terminal

@@ -10,11 +10,11 @@ from datetime import timedelta
 
 import pytest
 
+from hivol.board.link import Link
+from hivol.board.sampler import Sampler
 from hivol.calibration import Calibration
 from hivol.errors import LinkError
-from hivol.link import Link
 from hivol.plans import Plan
-from hivol.sampler import Sampler
 from support.ports import FaultyPort
 from support.rig import FLOW
 

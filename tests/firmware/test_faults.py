@@ -2,9 +2,9 @@
 
 import pytest
 
-from hivol import profiles
 from hivol.errors import BoardError
 from hivol.plans import Plan
+from hivol.provision import profiles
 from hivol.sim.board import Air, Setup, SimulatedBoard
 from support.rig import FLOW, Rig
 

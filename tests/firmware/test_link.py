@@ -4,11 +4,11 @@ import random
 
 import pytest
 
+from hivol.board.link import Link
+from hivol.board.sampler import Sampler
 from hivol.calibration import Calibration, Point
 from hivol.errors import BoardError, InputError, LinkError
-from hivol.link import Link
 from hivol.plans import Plan
-from hivol.sampler import Sampler
 from hivol_shared import frames
 from support.ports import FaultyPort
 from support.rig import FLOW

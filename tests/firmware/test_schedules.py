@@ -4,10 +4,10 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from hivol.board.timetable import Wish
 from hivol.errors import BoardError, InputError
 from hivol.plans import Plan
 from hivol.sim.board import Setup, SimulatedBoard
-from hivol.timetable import Wish
 from support.rig import FLOW, Rig
 
 TEN_MINUTES = Plan.lasting(FLOW, 600)

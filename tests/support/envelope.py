@@ -5,8 +5,8 @@ import itertools
 import tempfile
 from dataclasses import dataclass
 
-from hivol import profiles
 from hivol.plans import Plan
+from hivol.provision import profiles
 from hivol.sim import job
 from hivol.sim.board import Air, Setup, SimulatedBoard
 

@@ -2,9 +2,9 @@
 
 from datetime import UTC, datetime
 
-from hivol.archive import Archive
 from hivol.calibration import Calibration
 from hivol.plans import Plan
+from hivol.runs.archive import Archive
 
 FLOW = 0.225
 

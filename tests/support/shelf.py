@@ -2,8 +2,8 @@
 
 from datetime import date, datetime, timedelta, timezone
 
-from hivol.archive import Archive
 from hivol.calibration import Calibration, Orifice, Point
+from hivol.runs.archive import Archive
 from hivol_shared import records, settings, totals
 
 KELVIN, PASCAL, INH2O = 298.15, 101325, 249.089  # standard air, so that y = √Δp

@@ -19,9 +19,6 @@ class Bus:
         self._sampler = world.sampler
         self._chips = chips
 
-    def scan(self) -> list[int]:
-        return sorted(key for key, chip in self._chips.items() if chip.lost not in self._faults)
-
     def writeto(self, address: int, data: bytes) -> int:
         self._transfer(address, len(data)).write(data)
         return len(data)

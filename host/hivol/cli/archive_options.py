@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hivol.archive import Archive
 from hivol.cli import options
 from hivol.cli.params import Date
 from hivol.errors import InputError
-from hivol.selection import Selection
+from hivol.runs.archive import Archive
+from hivol.runs.selection import Selection
 from hivol.uncertainty import Assumptions
 
 if TYPE_CHECKING:

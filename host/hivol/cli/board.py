@@ -7,11 +7,11 @@ from pathlib import Path
 import click
 
 from hivol import times
-from hivol.archive import DEFAULT_FOLDER
+from hivol.board.sampler import Sampler
 from hivol.cli.output import console, warn
 from hivol.cli.params import Quantity
 from hivol.plans import Plan
-from hivol.sampler import Sampler
+from hivol.runs.archive import DEFAULT_FOLDER
 
 port_option = click.option(
     "--port",

@@ -10,18 +10,18 @@ from typing import Any, TypeVar
 import click
 
 from hivol import times, units
-from hivol.bench import Bench, BenchStoppedError
+from hivol.board.sampler import Sampler
+from hivol.board.settings import check_text
+from hivol.board.status import SENSOR_NAMES
 from hivol.calibration import Orifice
 from hivol.cli import options
 from hivol.cli.board import progress_bar
 from hivol.cli.output import note
 from hivol.cli.params import Date, Quantity
 from hivol.errors import HivolError, InputError
-from hivol.manometer import orifice_warnings, parse_manometer
-from hivol.orifice import OrificeCalibration
-from hivol.sampler import Sampler
-from hivol.settings import check_text
-from hivol.status import SENSOR_NAMES
+from hivol.methods.orifice import OrificeCalibration
+from hivol.service.bench import Bench, BenchStoppedError
+from hivol.service.manometer import orifice_warnings, parse_manometer
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])

@@ -15,7 +15,7 @@ from hivol.errors import InputError
 from hivol.export import aqs_codes
 from hivol.files import Json
 from hivol.results import Result
-from hivol.summary import Summary
+from hivol.runs.summary import Summary
 from hivol_shared.settings import reference_factor
 
 NonDetects = Literal["half", "zero"]

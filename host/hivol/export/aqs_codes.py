@@ -1,6 +1,6 @@
 """The Air Quality System's codes for what can befall a run."""
 
-from hivol.summary import Summary
+from hivol.runs.summary import Summary
 
 # The analyte's units in a µg, and the air's temperature in °C: None for local conditions.
 UNITS = {

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from hivol.archive import Archive
 from hivol.files import Json
 from hivol.results import Result
-from hivol.summary import Entry, Summary
+from hivol.runs.archive import Archive
+from hivol.runs.summary import Entry, Summary
 from hivol.tables.writer import Rows
 from hivol.uncertainty import DEFAULTS, Assumptions
 

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from hivol import files, fit_diagnosis, rotameter, sealed
+from hivol import files, sealed
 from hivol.calibration import Calibration, Fit
 from hivol.errors import InputError
-from hivol.orifice import OrificeCalibration
+from hivol.methods import fit_diagnosis, rotameter
+from hivol.methods.orifice import OrificeCalibration
+from hivol.methods.rotameter import RotameterCalibration
 from hivol.report import drawing
 from hivol.report.page import render
-from hivol.rotameter import RotameterCalibration
 from hivol.uncertainty import DEFAULTS, Assumptions, LineCovariance, line_budget
 from hivol_shared import fit
 

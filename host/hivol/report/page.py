@@ -5,7 +5,8 @@ from datetime import datetime
 
 import jinja2
 
-from hivol import __version__, flags, times
+from hivol import __version__, times
+from hivol.runs import flags
 from hivol.uncertainty import LABELS
 from hivol_shared.flow import PA_PER_INH2O, ZERO_CELSIUS_K
 from hivol_shared.sampler import PA_PER_MMHG

@@ -4,14 +4,14 @@ from datetime import date, datetime
 
 from markupsafe import Markup
 
-from hivol.archive import Archive
 from hivol.calibration import Calibration
 from hivol.files import Json
-from hivol.minutes import Minutes, flow_by
 from hivol.plans import Plan
 from hivol.report.page import render
 from hivol.report.run_plot import run_plot
-from hivol.summary import Entry, Summary
+from hivol.runs.archive import Archive
+from hivol.runs.minutes import Minutes, flow_by
+from hivol.runs.summary import Entry, Summary
 from hivol.uncertainty import DEFAULTS, Assumptions
 from hivol_shared.meter import Meter
 from hivol_shared.records import Minute

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from hivol.plans import Window
 from hivol.report import drawing
-from hivol.summary import Summary
+from hivol.runs.summary import Summary
 from hivol_shared.flow import ZERO_CELSIUS_K
 from hivol_shared.records import STARTING, Minute
 

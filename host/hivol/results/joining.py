@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from hivol.archive import Archive
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.results import masses
@@ -14,7 +13,8 @@ from hivol.results.combining import grouped, mean_blanks, substance, with_totals
 from hivol.results.masses import Mass
 from hivol.results.result import FORMAT, Result
 from hivol.results.sheet import Measurement, Sheet
-from hivol.summary import Entry
+from hivol.runs.archive import Archive
+from hivol.runs.summary import Entry
 from hivol.uncertainty import DEFAULTS, Assumptions, Budget
 
 _BLANK = re.compile(r"blank|(?<![a-z])(?:fb|blk)(?![a-z])", re.IGNORECASE)

@@ -12,12 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from hivol import bundle, files, profiles
+from hivol import files
+from hivol.board.link import Link
+from hivol.board.sampler import Sampler
 from hivol.calibration import Orifice
 from hivol.errors import HivolError
 from hivol.files import Json
-from hivol.link import Link
-from hivol.sampler import Sampler
+from hivol.provision import bundle, profiles
 from hivol.sim.process import BoardProcess, find_micropython
 from hivol.sim.prompt import Prompt
 from hivol_shared.flow import PA_PER_INH2O

@@ -2,9 +2,9 @@
 
 import time
 
-from hivol.bench import ORDER_S
-from hivol.chips import CHIPS
-from hivol.images import FILE_SYSTEM_AT
+from hivol.provision.chips import CHIPS
+from hivol.provision.images import FILE_SYSTEM_AT
+from hivol.service.bench import ORDER_S
 from hivol.sim.board import SimulatedBoard
 from hivol.sim.rom import FLASH_BYTES, SYNC, RomLoader
 from hivol.sim.wires import Wire

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from hivol import bench, profiles
-from hivol.archive import Archive
+from hivol.board.sampler import Sampler
 from hivol.calibration import Calibration
 from hivol.errors import LinkError
 from hivol.files import Json
-from hivol.sampler import Sampler
+from hivol.provision import profiles
+from hivol.runs.archive import Archive
+from hivol.runs.summary import Summary
+from hivol.service import bench
 from hivol.sim.board import ORIFICE, Setup, SimulatedBoard
 from hivol.sim.scenario import Scenario
-from hivol.summary import Summary
 from hivol_shared.settings import reference_factor
 
 _PREPARATION_S = 1800  # the board is switched on this long before the run

@@ -8,7 +8,7 @@ import struct
 import zlib
 from collections.abc import Callable
 
-from hivol.chips import Chip
+from hivol.provision.chips import Chip
 
 FLASH_BYTES = 4 << 20
 SYNC = b"\xc0\x00\x08\x24\x00"  # how esptool's first packet begins

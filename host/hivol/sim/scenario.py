@@ -1,21 +1,18 @@
 """A scenario file: the air, the filter, the run and what goes wrong. Unknown keys are refused."""
 
-import tomllib
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from hivol import files, settings
-from hivol.errors import InputError
+from hivol.board import settings
+from hivol.board.settings import Settings
 from hivol.plans import Plan
-from hivol.settings import Settings
 from hivol.sim.board import DEFAULT_START, Air
 from hivol.sim.weather import AIR_RANGES, Weather, read_weather
-from hivol.tables import encodings
+from hivol.toml_file import read_toml
 from hivol.toml_section import Section
 from hivol_shared.plan import MAX_SPAN_S
 
-MAX_BYTES = 200_000
 SENSORS = ("dp", "barometer", "ambient", "inlet")
 _WITH_SENSOR = ("sensor_loss", "sensor_frozen", "sensor_absurd")
 _WITH_FACTOR = {
@@ -51,12 +48,7 @@ class Scenario:
 
 
 def load_scenario(path: Path) -> Scenario:
-    text, _ = encodings.decode(files.read_bytes(path, MAX_BYTES), str(path))
-    try:
-        document = tomllib.loads("\n".join(text.splitlines()))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from error
-    with Section(document, str(path)) as top:
+    with Section(read_toml(path), str(path)) as top:
         return _scenario(top, path)
 
 

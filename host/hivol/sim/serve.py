@@ -9,9 +9,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hivol import files, profiles
+from hivol import files
 from hivol.errors import HivolError, InputError
 from hivol.files import Json
+from hivol.provision import profiles
 from hivol.sim.board import Setup, SimulatedBoard
 from hivol.sim.cable import Cable
 from hivol.sim.hands import Hands

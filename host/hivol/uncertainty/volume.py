@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hivol.calibration import Calibration
-from hivol.minutes import Minutes
-from hivol.summary import Summary
+from hivol.runs.minutes import Minutes
+from hivol.runs.summary import Summary
 from hivol.uncertainty.assumptions import DEFAULTS, Assumptions
 from hivol.uncertainty.budget import Budget, rectangular
 from hivol.uncertainty.line import line_budget, orifice_drop_pa

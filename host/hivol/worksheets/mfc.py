@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from hivol import mfc, mfc_flux, numerals
+from hivol import numerals
 from hivol.errors import InputError
-from hivol.mfc import Correction, Moisture, needed
-from hivol.mfc_flux import Flux, Measurements, Method, Sample
+from hivol.methods import mfc, mfc_flux
+from hivol.methods.mfc import Correction, Moisture, needed
+from hivol.methods.mfc_flux import Flux, Measurements, Method, Sample
 from hivol.tables import Cell, Row, Table, read_table, write_table
 from hivol.worksheets import mfc_inputs as inputs
 from hivol.worksheets.mfc_inputs import Input

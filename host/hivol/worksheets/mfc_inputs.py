@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hivol.mfc_flux import Method
+from hivol.methods.mfc_flux import Method
 from hivol.tables import Blank, Field
 from hivol.worksheets.sheet import ELEVATION, HUMIDITY_NAMES, PRESSURE, TEMPERATURE
 

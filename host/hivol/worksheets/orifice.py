@@ -4,8 +4,8 @@ import datetime
 from dataclasses import dataclass
 from pathlib import Path
 
-from hivol import plausibility
-from hivol.orifice import MAX_RUNS, OrificeCalibration, Run
+from hivol.methods import plausibility
+from hivol.methods.orifice import MAX_RUNS, OrificeCalibration, Run
 from hivol.tables import Blank, Field, Row, read_table
 from hivol.worksheets.sheet import LEGS, ORIFICE, SITE, SITE_HINTS, TIME, TIMED_VOLUME, Sheet
 from hivol_shared import fit

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from hivol import outliers, plausibility, units
-from hivol.rotameter import MAX_RUNS, RotameterCalibration
-from hivol.rotameter_practice import Bench, Direction, Method, Run
+from hivol import units
+from hivol.methods import outliers, plausibility
+from hivol.methods.rotameter import MAX_RUNS, RotameterCalibration
+from hivol.methods.rotameter_practice import Bench, Direction, Method, Run
 from hivol.tables import Blank, Cell, Field, Row, read_table
 from hivol.worksheets import sheet as common
 from hivol.worksheets.sheet import ELEVATION, TIMED_VOLUME, Check, Sheet

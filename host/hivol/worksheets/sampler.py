@@ -5,9 +5,9 @@ import statistics
 from dataclasses import dataclass
 from pathlib import Path
 
-from hivol import fit_diagnosis, plausibility
 from hivol.calibration import MAX_POINTS, Calibration, Indicator, Orifice, Point
 from hivol.errors import InputError
+from hivol.methods import fit_diagnosis, plausibility
 from hivol.tables import Blank, Field, Row, read_table
 from hivol.worksheets.sheet import LEGS, ORIFICE, SITE, SITE_HINTS, Sheet
 from hivol_shared import flow

@@ -3,8 +3,8 @@
 import datetime
 from collections.abc import Callable
 
-from hivol import plausibility
 from hivol.errors import InputError
+from hivol.methods import plausibility
 from hivol.tables import Cell, Field, Row, Table
 from hivol_shared import atmosphere
 

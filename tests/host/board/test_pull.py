@@ -1,8 +1,8 @@
 import pytest
 
+from hivol.board.link import Link
+from hivol.board.sampler import Sampler
 from hivol.errors import InputError, LinkError
-from hivol.link import Link
-from hivol.sampler import Sampler
 from hivol_shared import records
 from support.ports import FaultyPort
 

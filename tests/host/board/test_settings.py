@@ -1,6 +1,6 @@
 import pytest
 
-from hivol import settings
+from hivol.board import settings
 from hivol.errors import InputError
 from hivol.paths import FIRMWARE
 from hivol_shared.settings import defaults

@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 
+from hivol.board.timetable import Wish, parse_start
 from hivol.errors import InputError
-from hivol.timetable import Wish, parse_start
 
 HOUR = 3600
 

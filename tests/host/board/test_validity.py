@@ -2,8 +2,9 @@ import re
 
 import pytest
 
-from hivol import flags, refusals
+from hivol.board import refusals
 from hivol.paths import FIRMWARE
+from hivol.runs import flags
 
 
 @pytest.mark.parametrize(

@@ -149,5 +149,5 @@ def test_calc_imports_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     heavy = {b"rich", b"numpy", b"serial", b"python_calamine", b"xlsxwriter", b"hivol.tables"}
-    assert b"hivol.calculations" in done.stdout.split()
+    assert b"hivol.methods.calculations" in done.stdout.split()
     assert not heavy & set(done.stdout.split())

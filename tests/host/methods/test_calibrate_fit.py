@@ -3,7 +3,7 @@ import random
 import pytest
 
 from hivol.calibration import Calibration, Point
-from hivol.fit_diagnosis import doubts, likely_causes
+from hivol.methods.fit_diagnosis import doubts, likely_causes
 from support.offline import FIXTURES, TE1000, WORKSHEETS, edited, run, run_json
 
 FLOWS, GAUGES = [0.284, 0.266, 0.249, 0.230, 0.200], [70, 60, 50, 40, 30]

@@ -4,7 +4,7 @@ import fluids
 import pytest
 
 from hivol.errors import InputError
-from hivol.orifice import OrificeCalibration
+from hivol.methods.orifice import OrificeCalibration
 from support.offline import FIXTURES, WORKSHEETS, edited, run, run_json
 
 SHEET = WORKSHEETS / "orifice.csv"

@@ -4,7 +4,7 @@ import numpy as np
 import psychrolib
 import pytest
 
-from hivol.rotameter import RotameterCalibration
+from hivol.methods.rotameter import RotameterCalibration
 from support.offline import FIXTURES, WORKSHEETS, edited, run, run_json
 
 SHEET = WORKSHEETS / "rotameter.csv"

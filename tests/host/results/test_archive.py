@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from hivol import files
-from hivol.archive import Archive
+from hivol.runs.archive import Archive
 from support.offline import run, run_json
 from support.shelf import AWKWARD_IDS, Shelf
 

@@ -11,11 +11,11 @@ import statistics
 
 import pytest
 
-from hivol import bench
-from hivol.archive import Archive
 from hivol.calibration import Orifice
 from hivol.plans import Plan
-from hivol.recompute import recompute
+from hivol.runs.archive import Archive
+from hivol.runs.recompute import recompute
+from hivol.service import bench
 from hivol.sim import job
 from hivol.sim.board import ORIFICE, Air, SimulatedBoard
 from hivol.sim.scenario import Event, Scenario

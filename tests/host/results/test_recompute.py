@@ -3,10 +3,10 @@ import shutil
 
 import pytest
 
-from hivol.archive import Archive
 from hivol.calibration import Calibration
 from hivol.plans import Plan
-from hivol.recompute import recompute
+from hivol.runs.archive import Archive
+from hivol.runs.recompute import recompute
 from hivol.sim.job import run_scenario
 from hivol.sim.scenario import Scenario
 from support.offline import FIXTURES, run, run_json

@@ -6,8 +6,8 @@ import pytest
 
 from hivol import report
 from hivol.calibration import Calibration
-from hivol.recompute import recompute
 from hivol.report.run_plot import run_plot
+from hivol.runs.recompute import recompute
 from hivol_shared import records
 from support import browser
 from support.offline import FIXTURES, run, run_json

@@ -2,11 +2,13 @@
 
 import click
 
-from hivol import adjustment, plausibility, settings
+from hivol.board import settings
+from hivol.board.sampler import connect
 from hivol.cli import dialog, options, output
 from hivol.cli.board import port_option
-from hivol.cli.check_view import outcome
-from hivol.sampler import connect
+from hivol.cli.views.check import outcome
+from hivol.methods import plausibility
+from hivol.service import adjustment
 
 
 @click.command(

@@ -2,9 +2,9 @@
 
 import click
 
+from hivol.board.sampler import connect
 from hivol.cli.board import port_option
 from hivol.cli.output import example, json_option, print_json
-from hivol.sampler import connect
 
 
 @click.group("brushes", epilog=example("hivol brushes reset"))

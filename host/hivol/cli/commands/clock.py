@@ -5,9 +5,9 @@ import time
 import click
 
 from hivol import times
+from hivol.board.sampler import Sampler, connect
 from hivol.cli.board import port_option, warn_of_offset
 from hivol.cli.output import example, json_option, print_fields, print_json, warn
-from hivol.sampler import Sampler, connect
 
 
 @click.group("clock", epilog=example("hivol clock set"))

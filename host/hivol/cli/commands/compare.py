@@ -4,18 +4,18 @@ from pathlib import Path
 
 import click
 
-from hivol import compare
-from hivol.archive import RUN_ID, Archive
 from hivol.calibration import Calibration
 from hivol.cli import figures, options, output
 from hivol.cli.archive_options import LabOptions, as_file, assume_option, lab_options
 from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
-from hivol.cli.result_view import unit_for, warn_of_joining, warn_of_names
-from hivol.compare import Comparison, Pair
+from hivol.cli.views.result import unit_for, warn_of_joining, warn_of_names
 from hivol.errors import InputError
-from hivol.selection import Selection, find_run, names_calibration
-from hivol.summary import Entry
+from hivol.runs import compare
+from hivol.runs.archive import RUN_ID, Archive
+from hivol.runs.compare import Comparison, Pair
+from hivol.runs.selection import Selection, find_run, names_calibration
+from hivol.runs.summary import Entry
 from hivol.uncertainty import Assumptions
 
 

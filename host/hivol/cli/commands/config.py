@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
-from hivol import settings, settings_file
+from hivol.board import settings, settings_file
+from hivol.board.sampler import connect
 from hivol.cli.board import port_option
 from hivol.cli.options import FILE
 from hivol.cli.output import example, json_option, note, print_json, print_table
-from hivol.sampler import connect
 
 
 @click.group("config", epilog=example("hivol config set name=Roof utc_offset_h=-5"))

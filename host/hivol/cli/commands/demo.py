@@ -8,12 +8,12 @@ from pathlib import Path
 import click
 
 from hivol import files
-from hivol.archive import Archive
 from hivol.cli.board import progress_bar
-from hivol.cli.fit_view import print_fit
 from hivol.cli.output import example, json_option, print_json
-from hivol.cli.sim_view import print_outcome
+from hivol.cli.views.fit import print_fit
+from hivol.cli.views.sim import print_outcome
 from hivol.paths import DATA
+from hivol.runs.archive import Archive
 from hivol.sim.job import Outcome, run_scenario
 from hivol.sim.scenario import load_scenario
 from hivol.worksheets.sampler import fit_worksheet

@@ -2,10 +2,10 @@
 
 import click
 
-from hivol import doctor
+from hivol.board.sampler import Sampler, connect
 from hivol.cli import dialog, output
 from hivol.cli.board import port_option, progress_bar
-from hivol.sampler import Sampler, connect
+from hivol.service import doctor
 
 _VERDICTS = {"ok": ("ok", "green"), "to_do": ("to do", "yellow"), "failed": ("FAILED", "red")}
 

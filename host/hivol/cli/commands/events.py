@@ -5,9 +5,9 @@ import dataclasses
 import click
 
 from hivol import times
+from hivol.board.sampler import connect
 from hivol.cli.board import port_option
 from hivol.cli.output import example, json_option, print_json, print_table
-from hivol.sampler import connect
 
 
 @click.command("events", epilog=example("hivol events"))

@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from hivol import files
-from hivol.archive import Archive
 from hivol.cli import options, output
 from hivol.cli.archive_options import (
     LabOptions,
@@ -17,13 +16,14 @@ from hivol.cli.archive_options import (
     selection_options,
 )
 from hivol.cli.board import archive_option
-from hivol.cli.result_view import warn_of_joining
+from hivol.cli.views.result import warn_of_joining
 from hivol.errors import InputError
 from hivol.export import aqs, tables
 from hivol.files import Json
 from hivol.results import Result
-from hivol.selection import Selection, serials_of
-from hivol.summary import Entry
+from hivol.runs.archive import Archive
+from hivol.runs.selection import Selection, serials_of
+from hivol.runs.summary import Entry
 from hivol.tables import write_table
 from hivol.uncertainty import Assumptions
 

@@ -5,12 +5,13 @@ from pathlib import Path
 
 import click
 
-from hivol import flashing, images, ports, profiles
+from hivol.board import ports
 from hivol.cli import dialog, options, output
 from hivol.cli.board import archive_option, port_option, progress_bar
-from hivol.cli.install_view import board_option, install_options, print_installed
+from hivol.cli.views.install import board_option, install_options, print_installed
 from hivol.errors import InputError
-from hivol.esptool import BAUD
+from hivol.provision import flashing, images, profiles
+from hivol.provision.esptool import BAUD
 
 
 @click.command(

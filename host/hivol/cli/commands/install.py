@@ -4,11 +4,12 @@ import dataclasses
 
 import click
 
-from hivol import ports, profiles
+from hivol.board import ports
 from hivol.cli import options, output
 from hivol.cli.board import port_option, progress_bar
-from hivol.cli.install_view import board_option, install_options, print_installed
-from hivol.install import Installer
+from hivol.cli.views.install import board_option, install_options, print_installed
+from hivol.provision import profiles
+from hivol.provision.install import Installer
 
 
 @click.command("install", epilog=output.example("hivol install", "hivol install --board my.toml"))

@@ -2,7 +2,7 @@
 
 import click
 
-from hivol import ports
+from hivol.board import ports
 from hivol.cli import output
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
+from hivol.board.pull import Pulled
+from hivol.board.sampler import connect
+from hivol.board.status import Status
 from hivol.cli import output
 from hivol.cli.board import archive_option, port_option, progress_bar
-from hivol.cli.run_view import print_run, print_runs, standard
-from hivol.pull import Pulled
-from hivol.sampler import connect
-from hivol.status import Status
+from hivol.cli.views.run import print_run, print_runs, standard
 
 _SHOWN_IN_FULL = 3
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import click
 
-from hivol.archive import CALIBRATION_ID, Archive
 from hivol.calibration import Calibration
 from hivol.cli import options, output
 from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
-from hivol.recompute import recompute
-from hivol.selection import find_run
-from hivol.summary import Entry, Summary
+from hivol.runs.archive import CALIBRATION_ID, Archive
+from hivol.runs.recompute import recompute
+from hivol.runs.selection import find_run
+from hivol.runs.summary import Entry, Summary
 
 
 @click.command(

@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from hivol import files
-from hivol.archive import Archive
 from hivol.cli import options, output
 from hivol.cli.archive_options import as_file, assume_option, check_target
 from hivol.cli.board import archive_option
-from hivol.selection import find_run, names_calibration
+from hivol.runs.archive import Archive
+from hivol.runs.selection import find_run, names_calibration
 from hivol.uncertainty import Assumptions
 
 

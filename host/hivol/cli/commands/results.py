@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from hivol.archive import Archive
 from hivol.cli import options, output
 from hivol.cli.archive_options import LabOptions, assume_option, check_target, lab_options
 from hivol.cli.board import archive_option
-from hivol.cli.result_view import print_results, warn_of_joining
+from hivol.cli.views.result import print_results, warn_of_joining
 from hivol.export.tables import result_rows
+from hivol.runs.archive import Archive
 from hivol.tables import write_table
 from hivol.uncertainty import Assumptions
 

@@ -2,13 +2,14 @@
 
 import click
 
-from hivol import flags, times
+from hivol import times
+from hivol.board.sampler import connect
 from hivol.cli import board
 from hivol.cli.output import example, json_option, note, print_json, warn
-from hivol.cli.run_view import standard
+from hivol.cli.views.run import standard
 from hivol.errors import HivolError
 from hivol.plans import Plan
-from hivol.sampler import connect
+from hivol.runs import flags
 
 
 @click.group("run", epilog=example("hivol run start --flow 225L/min --duration 24h"))

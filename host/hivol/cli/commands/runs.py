@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
-from hivol.archive import Archive
 from hivol.cli.archive_options import selection_options
 from hivol.cli.board import archive_option
 from hivol.cli.output import example, json_option, warn
-from hivol.cli.run_view import print_runs
-from hivol.selection import Completeness, Selection, completeness
-from hivol.summary import Entry
+from hivol.cli.views.run import print_runs
+from hivol.runs.archive import Archive
+from hivol.runs.selection import Completeness, Selection, completeness
+from hivol.runs.summary import Entry
 
 
 @click.command(

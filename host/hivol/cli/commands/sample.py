@@ -3,9 +3,9 @@
 import click
 
 from hivol import times
+from hivol.board.sampler import connect
 from hivol.cli.board import port_option
 from hivol.cli.output import example, json_option, print_json
-from hivol.sampler import connect
 
 
 @click.group("sample", epilog=example("hivol sample load PUF-18"))

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import click
 
-from hivol import times, timetable
+from hivol import times
+from hivol.board import timetable
+from hivol.board.sampler import Sampler, connect
 from hivol.cli import board
 from hivol.cli.output import example, json_option, print_json, print_table, warn
 from hivol.files import Json
 from hivol.plans import Schedule
-from hivol.sampler import Sampler, connect
 
 
 @click.group("schedule", epilog=example("hivol schedule add --every 6 --sample PUF-17"))

@@ -4,11 +4,11 @@ import contextlib
 
 import click
 
+from hivol.board.sampler import connect
 from hivol.cli.board import port_option
 from hivol.cli.output import example, json_option, print_fields, print_json, warn
 from hivol.cli.params import Quantity
-from hivol.cli.status_view import status_fields
-from hivol.sampler import connect
+from hivol.cli.views.status import status_fields
 
 
 @click.command("status", epilog=example("hivol status", "hivol status --watch"))
@@ -26,7 +26,7 @@ from hivol.sampler import connect
 def command(watch: bool, every_s: float, until_done: bool, port: str | None, as_json: bool) -> None:
     """Show what the board is doing. This never disturbs a sample, and nor does Ctrl-C."""
     if watch or until_done:
-        from hivol.cli.watch_view import watch_board
+        from hivol.cli.views.watch import watch_board
 
         with contextlib.suppress(KeyboardInterrupt):
             watch_board(port, every_s, until_done, on_standard_error=as_json)

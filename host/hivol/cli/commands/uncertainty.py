@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from hivol.archive import Archive
 from hivol.cli import output
 from hivol.cli.archive_options import assume_option
 from hivol.cli.board import archive_option
-from hivol.cli.result_view import print_budget
-from hivol.cli.run_view import standard, uncertainty
-from hivol.selection import find_run
+from hivol.cli.views.result import print_budget
+from hivol.cli.views.run import standard, uncertainty
+from hivol.runs.archive import Archive
+from hivol.runs.selection import find_run
 from hivol.uncertainty import Assumptions
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from hivol.archive import Archive
 from hivol.cli import output
 from hivol.cli.board import archive_option
+from hivol.runs.archive import Archive
 
 
 @click.command("verify", epilog=output.example("hivol verify --archive site-a"))

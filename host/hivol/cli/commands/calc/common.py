@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from hivol import units
-from hivol.calculations import SamplerLine
 from hivol.calibration import Calibration, Indicator
 from hivol.cli import figures, options
 from hivol.files import Json
+from hivol.methods.calculations import SamplerLine
 
 
 def line_options() -> Callable[[options.F], options.F]:
@@ -52,7 +52,7 @@ def reference_keys(reference_k: float) -> Json:
 
 
 def report(as_json: bool, result: Any, fields: dict[str, str], keys: Json) -> None:
-    """Print one of the results of `hivol.calculations`. `keys` are added to its JSON."""
+    """Print one of the results of `hivol.methods.calculations`. `keys` are added to its JSON."""
     document = dataclasses.asdict(result)
     warnings = document.pop("warnings")
     options.report(as_json, document | keys, fields.items(), warnings)

@@ -4,12 +4,13 @@ from pathlib import Path
 
 import click
 
-from hivol import calculations, units
-from hivol.air import Air
-from hivol.calculations import SamplerLine
+from hivol import units
 from hivol.cli import figures, options, output
 from hivol.cli.commands.calc import common
 from hivol.errors import InputError
+from hivol.methods import calculations
+from hivol.methods.air import Air
+from hivol.methods.calculations import SamplerLine
 
 
 @click.command(

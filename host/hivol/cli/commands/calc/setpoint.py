@@ -4,11 +4,12 @@ from pathlib import Path
 
 import click
 
-from hivol import calculations, plausibility, units
-from hivol.air import Air
-from hivol.calculations import SamplerLine
+from hivol import units
 from hivol.cli import figures, options, output
 from hivol.cli.commands.calc import common
+from hivol.methods import calculations, plausibility
+from hivol.methods.air import Air
+from hivol.methods.calculations import SamplerLine
 from hivol_shared import atmosphere
 from hivol_shared.flow import PA_PER_INH2O
 

@@ -3,11 +3,12 @@
 import click
 from click.core import ParameterSource
 
-from hivol import calculations, units
-from hivol.air import Air, station_pressure, station_pressure_from_altimeter
-from hivol.calculations import Volumes
+from hivol import units
 from hivol.cli import figures, options, output
 from hivol.cli.commands.calc import common
+from hivol.methods import calculations
+from hivol.methods.air import Air, station_pressure, station_pressure_from_altimeter
+from hivol.methods.calculations import Volumes
 
 _AIR = "--temperature 20C --pressure 757mmHg"
 

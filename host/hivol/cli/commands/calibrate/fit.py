@@ -7,9 +7,9 @@ import click
 
 from hivol.calibration import Calibration
 from hivol.cli import options, output
-from hivol.cli.fit_view import print_fit
-from hivol.fit_diagnosis import likely_causes
-from hivol.orifice import OrificeCalibration
+from hivol.cli.views.fit import print_fit
+from hivol.methods.fit_diagnosis import likely_causes
+from hivol.methods.orifice import OrificeCalibration
 from hivol.worksheets import sampler
 
 

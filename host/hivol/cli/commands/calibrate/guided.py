@@ -6,14 +6,15 @@ from typing import Any
 
 import click
 
-from hivol import checks, drift, fit_diagnosis, guided
-from hivol.bench import FIRST_DP_PA, Bench, check_free
+from hivol.board.sampler import Sampler, connect
 from hivol.calibration import Calibration
 from hivol.cli import dialog, options, output
 from hivol.cli.board import flow_option, port_option
-from hivol.cli.fit_view import print_fit
+from hivol.cli.views.fit import print_fit
 from hivol.errors import HivolError, InputError
-from hivol.sampler import Sampler, connect
+from hivol.methods import fit_diagnosis
+from hivol.service import checks, drift, guided
+from hivol.service.bench import FIRST_DP_PA, Bench, check_free
 from hivol_shared.fit import MIN_POINTS
 from hivol_shared.flow import PA_PER_INH2O
 

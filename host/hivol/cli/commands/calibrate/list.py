@@ -2,10 +2,10 @@
 
 import click
 
-from hivol import checks, drift
+from hivol.board.sampler import connect
 from hivol.cli import output
 from hivol.cli.board import flow_option, port_option
-from hivol.sampler import connect
+from hivol.service import checks, drift
 
 _HEADERS = ("Calibration", "Slope", "Intercept", "r", "Orifice", "Change\n%", "Drift\n%")
 

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import click
 
-from hivol import files, uploads
+from hivol import files
+from hivol.board import uploads
+from hivol.board.sampler import connect
 from hivol.calibration import Calibration
 from hivol.cli import output
 from hivol.cli.board import port_option
-from hivol.cli.fit_view import print_fit
 from hivol.cli.params import Quantity
-from hivol.sampler import connect
+from hivol.cli.views.fit import print_fit
 from hivol.tables.grid import MAX_BYTES
 from hivol.worksheets.sampler import fit_worksheet
 

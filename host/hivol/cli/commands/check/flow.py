@@ -4,14 +4,15 @@ from typing import Any
 
 import click
 
-from hivol import checks, plausibility
-from hivol.bench import Bench, check_free
+from hivol.board.sampler import connect
 from hivol.cli import dialog, output
 from hivol.cli.board import flow_option, port_option
-from hivol.cli.check_view import limit_option, report
+from hivol.cli.views.check import limit_option, report
 from hivol.files import Json
-from hivol.manometer import parse_manometer
-from hivol.sampler import connect
+from hivol.methods import plausibility
+from hivol.service import checks
+from hivol.service.bench import Bench, check_free
+from hivol.service.manometer import parse_manometer
 
 _TAKES_S = 600
 

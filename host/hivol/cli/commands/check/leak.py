@@ -2,13 +2,13 @@
 
 import click
 
-from hivol import checks
-from hivol.bench import Bench, check_free
+from hivol.board.sampler import connect
 from hivol.cli import dialog, output
 from hivol.cli.board import port_option
-from hivol.cli.check_view import limit_option, report
+from hivol.cli.views.check import limit_option, report
 from hivol.files import Json
-from hivol.sampler import connect
+from hivol.service import checks
+from hivol.service.bench import Bench, check_free
 
 _TAKES_S = 300
 

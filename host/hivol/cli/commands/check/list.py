@@ -2,11 +2,12 @@
 
 import click
 
-from hivol import checks, times
+from hivol import times
+from hivol.board.sampler import connect
 from hivol.cli import output
 from hivol.cli.board import port_option
-from hivol.cli.check_view import outcome
-from hivol.sampler import connect
+from hivol.cli.views.check import outcome
+from hivol.service import checks
 
 
 @click.command("list", epilog=output.example("hivol check list"))

@@ -8,7 +8,7 @@ import click
 
 from hivol.cli import figures, mfc_options, options, output
 from hivol.errors import InputError
-from hivol.mfc import Correction
+from hivol.methods.mfc import Correction
 from hivol.units import parse_labelled
 from hivol.worksheets import mfc, mfc_inputs
 

@@ -8,7 +8,7 @@ import click
 
 from hivol import units
 from hivol.cli import figures, mfc_options, options, output
-from hivol.mfc_flux import METHODS, Flux, Method
+from hivol.methods.mfc_flux import METHODS, Flux, Method
 from hivol.worksheets import mfc, mfc_inputs
 
 

@@ -8,8 +8,8 @@ import click
 from hivol import units
 from hivol.calibration import Fit
 from hivol.cli import figures, options, output
-from hivol.cli.fit_view import print_verdict
-from hivol.orifice import OrificeCalibration, OrificePoint
+from hivol.cli.views.fit import print_verdict
+from hivol.methods.orifice import OrificeCalibration, OrificePoint
 from hivol.worksheets import orifice
 from hivol_shared import fit
 from hivol_shared.flow import PA_PER_INH2O, STANDARD_TEMPERATURE_K

@@ -7,9 +7,9 @@ import click
 
 from hivol import units
 from hivol.cli import figures, options, output
-from hivol.cli.fit_view import print_verdict
-from hivol.rotameter import LABEL, RotameterCalibration
-from hivol.rotameter_practice import Method
+from hivol.cli.views.fit import print_verdict
+from hivol.methods.rotameter import LABEL, RotameterCalibration
+from hivol.methods.rotameter_practice import Method
 from hivol.worksheets import rotameter
 
 _METHODS: dict[str, Method] = {"wet-test-meter": "wet test meter", "gasometer": "gasometer"}

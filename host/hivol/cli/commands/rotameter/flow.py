@@ -6,10 +6,10 @@ from pathlib import Path
 import click
 
 from hivol import units
-from hivol.air import Air
 from hivol.cli import figures, options, output
 from hivol.cli.params import Quantity
-from hivol.rotameter import FieldFlow, RotameterCalibration, field_flow
+from hivol.methods.air import Air
+from hivol.methods.rotameter import FieldFlow, RotameterCalibration, field_flow
 
 
 @click.command(

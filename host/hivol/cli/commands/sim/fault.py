@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from hivol.cli import output
-from hivol.cli.hands_view import state_option
 from hivol.cli.params import Quantity
+from hivol.cli.views.hands import state_option
 from hivol.sim.faults import FAULTS, fault_names
 from hivol.sim.hands import ask
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from hivol.cli.hands_view import report, state_option
 from hivol.cli.output import example, json_option
+from hivol.cli.views.hands import report, state_option
 from hivol.sim.hands import ask
 
 

@@ -7,7 +7,7 @@ import click
 
 from hivol.cli.board import progress_bar
 from hivol.cli.output import example, json_option, print_json
-from hivol.cli.sim_view import print_outcome
+from hivol.cli.views.sim import print_outcome
 from hivol.sim.job import run_scenario
 from hivol.sim.scenario import load_scenario
 

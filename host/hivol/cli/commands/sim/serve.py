@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from hivol import profiles
-from hivol.cli.hands_view import state_option
 from hivol.cli.output import example, note
 from hivol.cli.params import Quantity
+from hivol.cli.views.hands import state_option
+from hivol.provision import profiles
 from hivol.sim.serve import serve
 
 

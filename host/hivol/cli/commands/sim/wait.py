@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from hivol.cli.board import progress_bar
-from hivol.cli.hands_view import report, state_option
 from hivol.cli.output import example, json_option
 from hivol.cli.params import Quantity
+from hivol.cli.views.hands import report, state_option
 from hivol.sim.hands import LONGEST_WAIT_S, ask
 
 _SLICE_S = 1800

@@ -1,0 +1,1 @@
+"""Talking to a board over its link. `sampler` is the way in."""

@@ -1,0 +1,170 @@
+"""Board profiles: which chip, which pins and which parts. docs/boards.md describes the format."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from hivol.errors import InputError
+from hivol.files import Json
+from hivol.paths import BOARDS
+from hivol.provision.chips import CHIPS, Chip
+from hivol.toml_file import read_toml
+from hivol.toml_section import Section
+
+FORMAT = 1
+DEFAULT_BOARD = "esp32-devkitc"
+PIN_ROLES = ("sda", "scl", "blower", "valve", "led", "button")
+_BAROMETER_ADDRESSES = (0x76, 0x77)
+_ADDRESSES = {
+    "barometer": _BAROMETER_ADDRESSES,
+    "ambient": (0x44, 0x45, 0x46),
+    "clock": (0x68,),
+    "inlet": _BAROMETER_ADDRESSES,
+}
+
+
+@dataclass(frozen=True)
+class Board:
+    profile: Json  # what goes on the board
+    image: str | None  # MicroPython for it: a URL or a file
+    image_sha256: str | None
+
+    @property
+    def chip(self) -> Chip:
+        return CHIPS[self.profile["chip"]]
+
+
+def board_names() -> list[str]:
+    return sorted(path.parent.name for path in BOARDS.glob("*/profile.toml"))
+
+
+def load_board(board: str | Path = DEFAULT_BOARD) -> Board:
+    """`board` is the name of one that hivol brings, or the path of your own profile."""
+    path = _find(board)
+    with Section(read_toml(path), str(path)) as top:
+        profile = _profile(top, str(path))
+        with top.section("micropython") as micropython:
+            return Board(profile, _image(micropython, path), _sha256(micropython))
+
+
+def load_profile(board: str | Path = DEFAULT_BOARD, inlet: bool = False) -> Json:
+    """With `inlet`, the board also has the second barometer, at the venturi's inlet."""
+    return with_inlet(load_board(board).profile, inlet or None)
+
+
+def check_profile(profile: Json, where: str) -> Json:
+    with Section(profile, where) as top:
+        return _profile(top, where)
+
+
+def with_inlet(profile: Json, inlet: bool | None) -> Json:
+    """Add the inlet barometer or take it away. None leaves the profile as it is."""
+    if inlet is None or inlet == ("inlet" in profile):
+        return profile
+    if not inlet:
+        return {key: value for key, value in profile.items() if key != "inlet"}
+    (address,) = set(_BAROMETER_ADDRESSES) - {profile["barometer"]["address"]}
+    return check_profile(profile | {"inlet": {"address": address}}, profile["name"])
+
+
+def usual_profile(chip: Chip) -> Json:
+    return next(p for p in map(load_profile, board_names()) if p["chip"] == chip.name)
+
+
+def _find(board: str | Path) -> Path:
+    if isinstance(board, str) and board.lower() in board_names():
+        return BOARDS / board.lower() / "profile.toml"
+    path = Path(board) / "profile.toml" if Path(board).is_dir() else Path(board)
+    if not path.is_file():
+        raise InputError(
+            f"There is no board {str(board)!r}. Choose from: {', '.join(board_names())}; "
+            "or give the path of your own profile."
+        )
+    return path
+
+
+def _profile(top: Section, where: str) -> Json:
+    if top.integer("format", 1, 1000) > FORMAT:
+        raise InputError(f"{where} comes from a newer hivol. Update hivol to read it.")
+    name, chip = top.text("name"), CHIPS[top.choice("chip", list(CHIPS))]
+    if not 0 < len(name) <= 40:
+        raise top.error("name", "1 to 40 characters long")
+    profile: Json = {"format": FORMAT, "name": name, "chip": chip.name}
+    profile["pins"] = _pins(top.section("pins"), chip, where)
+    profile["dp"] = _dp(top.section("dp"))
+    for part, addresses in _ADDRESSES.items():
+        if part != "inlet" or part in top:
+            profile[part] = _address(top.section(part), addresses)
+    _check_addresses(profile, where)
+    with top.section("venturi") as venturi:
+        profile["venturi"] = {"beta": venturi.number("beta", 0.05, 0.8)}
+    return profile | {"valve": _valve(top.section("valve"))}
+
+
+def _pins(section: Section, chip: Chip, where: str) -> dict[str, int]:
+    with section:
+        pins = {role: section.integer(role, 0, 99) for role in PIN_ROLES}
+    for role, gpio in pins.items():
+        first = next(other for other in pins if pins[other] == gpio)
+        if objection := chip.objection(role, gpio) or (first != role and f"{first} has that pin"):
+            free = ", ".join(map(str, chip.free_pins(role, pins.values())))
+            raise InputError(
+                f"{where}, [pins]: {role} cannot be GPIO {gpio}: {objection}. Choose from {free}."
+            )
+    return pins
+
+
+def _dp(section: Section) -> Json:
+    with section:
+        return {
+            "address": section.integer("address", 0x08, 0x78),
+            "range_pa": round(section.number("range_pa", 1000, 200_000)),
+            "transfer": section.choice("transfer", ("A", "B")),
+        }
+
+
+def _address(section: Section, addresses: tuple[int, ...]) -> Json:
+    with section:
+        address = section.take("address")
+        if type(address) is not int or address not in addresses:
+            raise section.error("address", " or ".join(map(hex, addresses)))
+    return {"address": address}
+
+
+def _check_addresses(profile: Json, where: str) -> None:
+    holders: dict[int, str] = {}
+    for part in filter(profile.get, ("dp", *_ADDRESSES)):
+        address = profile[part]["address"]
+        if holders.setdefault(address, part) != part:
+            raise InputError(
+                f"{where}: [{holders[address]}] and [{part}] both have the address {address:#x}. "
+                "Give each its own. A BMP390 is at 0x77 with SDO high, and at 0x76 with SDO low."
+            )
+
+
+def _valve(section: Section) -> Json:
+    with section:
+        valve = {
+            "pwm_hz": section.integer("pwm_hz", 10, 40_000),
+            "shut_duty": section.number("shut_duty", 0, 1),
+            "open_duty": section.number("open_duty", 0, 1),
+            "stroke_s": section.number("stroke_s", 1, 180),
+        }
+        if abs(valve["open_duty"] - valve["shut_duty"]) < 0.02:
+            raise section.error("open_duty", "differ from shut_duty by 0.02 or more")
+    return valve
+
+
+def _image(section: Section, path: Path) -> str | None:
+    if "image" not in section:
+        return None
+    image = section.text("image")
+    return image if "://" in image else str(path.parent / image)
+
+
+def _sha256(section: Section) -> str | None:
+    if "sha256" not in section:
+        return None
+    if not re.fullmatch("[0-9a-f]{64}", digest := section.text("sha256").lower()):
+        raise section.error("sha256", "64 hexadecimal digits")
+    return digest

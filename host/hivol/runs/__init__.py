@@ -1,0 +1,1 @@
+"""Pulled runs: their archive, minute records, summaries and validity."""

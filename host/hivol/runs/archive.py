@@ -1,0 +1,225 @@
+"""The archive: plain files, in a folder for each sampler and run. docs/archive.md lists them.
+
+A file's name settles its content, so two archives merge by copying one over the other.
+"""
+
+import contextlib
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from hivol import files
+from hivol.calibration import Calibration
+from hivol.errors import InputError
+from hivol.files import Json
+from hivol.runs import mirror
+from hivol.runs.minutes import Minutes
+from hivol.runs.run_folder import MINUTES, PARTIAL, STORED, SUMMARY, RunFolder
+from hivol.runs.summarise import bare_line, summarise
+from hivol.runs.summary import Entry, Recomputation, Summary
+from hivol.uncertainty import DEFAULTS, Assumptions, Budget, volume_budget
+
+DEFAULT_FOLDER = Path("hivol-archive")
+RUN_ID = re.compile(r"([0-9a-f]{6})-[0-9a-f]{4}-\d{4,}")
+CALIBRATION_ID = re.compile(r"\d{8}-[0-9a-f]{6}")
+_SERIAL = re.compile(r"[0-9a-f]{6}")
+
+
+@dataclass
+class Listing:
+    entries: list[Entry] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def runs(self) -> list[Summary]:
+        """As they were pulled."""
+        return [entry.pulled for entry in self.entries]
+
+
+class Archive:
+    def __init__(self, folder: Path | str = DEFAULT_FOLDER) -> None:
+        self.folder = Path(folder)
+
+    def run_folder(self, run_id: str) -> Path:
+        """Paths are made of the board's own ids, and never of users' text."""
+        if not (match := RUN_ID.fullmatch(run_id)):
+            raise InputError(f"{run_id!r} is not a run's id. `hivol runs` lists them.")
+        return self.folder / match[1] / run_id
+
+    def samplers(self) -> list[str]:
+        """Their serial numbers."""
+        if not self.folder.is_dir():
+            raise InputError(
+                f"There is no archive at {self.folder}. Make one with `hivol pull`, "
+                "or name its folder with --archive."
+            )
+        return sorted(filter(_SERIAL.fullmatch, RunFolder(self.folder).names()))
+
+    def runs(self) -> Listing:
+        """Every run, oldest first. One that cannot be read is a problem, and hides no other."""
+        listing = Listing()
+        for folder in (self.folder / serial for serial in self.samplers()):
+            for run_id in filter(RUN_ID.fullmatch, RunFolder(folder).names()):
+                self._list(RunFolder(folder / run_id), listing)
+        listing.entries.sort(key=lambda entry: (entry.pulled.start, entry.pulled.run_id))
+        listing.problems.sort()
+        return listing
+
+    def summary(self, run_id: str) -> Summary:
+        """As it was pulled."""
+        return self._summary(self._files(run_id))
+
+    def entry(self, run_id: str) -> Entry:
+        """The run with its recomputations, if all its files are as they were written."""
+        folder = self._files(run_id)
+        if changes := folder.changes():
+            raise InputError(changes[0])
+        return Entry(self._summary(folder), folder.recomputations())
+
+    def stored(self, run_id: str) -> Json:
+        """The run as the board stored it, with its plan and settings."""
+        return self._files(run_id).stored()
+
+    def digests(self, run_id: str) -> dict[str, str]:
+        """The SHA-256 that each of its files had when it was pulled."""
+        return self._files(run_id).digests()
+
+    def minutes(self, run_id: str) -> Minutes:
+        return Minutes.decode(self._files(run_id).records())
+
+    def calibration(self, run: Summary) -> Calibration | None:
+        """The whole record of a run's calibration, if the archive has it."""
+        return self._calibration(run.sampler, run.calibration.id) if run.calibration else None
+
+    def find_calibration(self, calibration_id: str) -> Calibration:
+        for serial in self.samplers():
+            if calibration := self._calibration(serial, calibration_id):
+                return calibration
+        raise InputError(
+            f"There is no calibration {calibration_id} in {self.folder}. Pull from its sampler, "
+            "or give the calibration's file."
+        )
+
+    def flow_checks(self, serial: str) -> list[Json]:
+        return mirror.flow_checks(self.folder / serial)
+
+    def budget(self, run: Summary, assumptions: Assumptions = DEFAULTS) -> Budget:
+        """Of the run's standard volume."""
+        calibration = self.calibration(run) or bare_line(self.stored(run.run_id))
+        if calibration is None:
+            return Budget(run.volume_std_m3, {})
+        return volume_budget(run, self.minutes(run.run_id), calibration, assumptions)
+
+    def assuming(self, entry: Entry, assumptions: Assumptions) -> Summary:
+        """The run as it now stands, with the uncertainty that these assumptions give it."""
+        if assumptions == DEFAULTS:
+            return entry.run
+        expanded = self.budget(self.entry(entry.pulled.run_id).run, assumptions).expanded
+        return replace(entry.run, volume_uncertainty_m3=round(expanded, 6))
+
+    def verify(self) -> Listing:
+        """Like `runs`, with a problem for every pulled file and calibration that has changed."""
+        listing = self.runs()
+        for entry in listing.entries:
+            listing.problems += self._changes(entry)
+        listing.problems = sorted(set(listing.problems))
+        return listing
+
+    def has_run(self, run_id: str) -> bool:
+        try:
+            self.summary(run_id)
+        except InputError:
+            return False
+        return True
+
+    def add_run(self, stored: Json, line: bytes, content: bytes) -> Summary:
+        """Add its calibration first: the uncertainty comes from that record's points."""
+        run = self._summarise(stored, content)
+        self._files(run.run_id).write(run, stored, line, content)
+        return run
+
+    def add_recomputation(self, recomputation: Recomputation) -> None:
+        self._files(recomputation.run_id).add(recomputation)
+
+    def add_orphan(self, run_id: str, content: bytes) -> str:
+        """Keep the minutes of a run whose summary is lost. Returns what to tell the user."""
+        folder = self._files(run_id)
+        files.write_bytes(folder.path / MINUTES, content)
+        (folder.path / PARTIAL).unlink(missing_ok=True)
+        return _orphan_problem(folder)
+
+    def add_calibration(self, serial: str, calibration: Calibration) -> None:
+        """It replaces only a copy that is damaged."""
+        with contextlib.suppress(InputError):
+            if self._calibration(serial, calibration.id):
+                return
+        calibration.save(self._calibration_path(serial, calibration.id))
+
+    def minutes_so_far(self, run_id: str) -> bytes:
+        """What an earlier pull got of a run that it did not finish."""
+        folder = self._files(run_id)
+        return max(folder.records(), folder.content(PARTIAL), key=len)
+
+    def keep_minutes_so_far(self, run_id: str, content: bytes) -> None:
+        if content:
+            files.write_bytes(self.run_folder(run_id) / PARTIAL, content)
+
+    def _files(self, run_id: str) -> RunFolder:
+        return RunFolder(self.run_folder(run_id))
+
+    def _summary(self, folder: RunFolder) -> Summary:
+        """After a merge, the minutes that one laptop came too late for may be here after all."""
+        run = folder.summary()
+        if "detail_missing" in run.flags and MINUTES in folder.names():
+            return self._summarise(folder.stored(), folder.records())
+        return run
+
+    def _summarise(self, stored: Json, content: bytes) -> Summary:
+        serial, brief = self.run_folder(stored["run_id"]).parent.name, stored["calibration"]
+        calibration = self._calibration(serial, brief["id"]) if brief else None
+        return summarise(stored, Minutes.decode(content), calibration)
+
+    def _calibration(self, serial: str, calibration_id: str) -> Calibration | None:
+        path = self._calibration_path(serial, calibration_id)
+        calibration = Calibration.load(path) if path.exists() else None
+        if calibration and calibration.id != calibration_id:
+            raise InputError(f"{path} holds calibration {calibration.id}. Pull again to mend it.")
+        return calibration
+
+    def _calibration_path(self, serial: str, calibration_id: str) -> Path:
+        if not CALIBRATION_ID.fullmatch(calibration_id):
+            raise InputError(f"{calibration_id!r} is not a calibration's id. Fit it again.")
+        return self.folder / serial / "calibrations" / f"{calibration_id}.json"
+
+    def _changes(self, entry: Entry) -> list[str]:
+        problems = []
+        try:
+            problems += self._files(entry.pulled.run_id).changes()
+            for run in (entry.pulled, *(r.applied_to(entry.pulled) for r in entry.recomputations)):
+                if run.calibration and not self.calibration(run):
+                    path = self._calibration_path(run.sampler, run.calibration.id)
+                    problems.append(f"{path} is missing. Restore it from a copy, or pull again.")
+        except InputError as error:
+            problems.append(str(error))
+        return problems
+
+    def _list(self, folder: RunFolder, listing: Listing) -> None:
+        try:
+            listing.entries.append(Entry(self._summary(folder), folder.recomputations()))
+        except InputError as error:
+            names = folder.names()
+            if SUMMARY in names:
+                listing.problems.append(str(error))
+            elif STORED in names:
+                listing.problems.append(f"{folder.path} has no summary. Pull again to finish it.")
+            elif MINUTES in names:
+                listing.problems.append(_orphan_problem(folder))
+
+
+def _orphan_problem(folder: RunFolder) -> str:
+    minutes = Minutes.decode(folder.records())
+    return (
+        f"The summary of run {folder.path.name} was lost on the board. Its {len(minutes.records)} "
+        f"minute records are in {folder.path}, and total {minutes.recorded_m3:.3f} standard m³ "
+        "at 25 °C."
+    )

@@ -1,0 +1,50 @@
+"""The archive's copy of a board's journals, so that each pull fetches only their new ends."""
+
+from datetime import datetime
+from pathlib import Path
+
+from hivol import files
+from hivol.files import Json
+from hivol.runs.journal import Journal, read_journal
+from hivol.runs.run_folder import MAX_FILE_BYTES
+
+
+class Mirror:
+    """A file's name ends in its size, so an older copy of it never replaces a newer one."""
+
+    def __init__(self, sampler_folder: Path, store: str, journal: str) -> None:
+        self._folder = sampler_folder / "journals"
+        self._prefix = f"{store}-{journal}"
+        self._copies: dict[int, list[Path]] = {}
+        for path in self._folder.glob(f"{self._prefix}-*-*.log"):
+            number, size = path.stem.split("-")[-2:]
+            if number.isdecimal() and size.isdecimal():
+                self._copies.setdefault(int(number), []).append(path)
+
+    def content(self, number: int) -> bytes:
+        copies = (files.read_bytes(path, MAX_FILE_BYTES) for path in self._copies.get(number, []))
+        return max(copies, key=len, default=b"")
+
+    def keep(self, number: int, content: bytes) -> None:
+        path = self._folder / f"{self._prefix}-{number:04d}-{len(content)}.log"
+        files.write_bytes(path, content)
+        for older in self._copies.get(number, []):
+            if older != path:
+                older.unlink(missing_ok=True)
+        self._copies[number] = [path]
+
+    def read(self) -> Journal:
+        return read_journal(self.content(number) for number in sorted(self._copies))
+
+
+def flow_checks(sampler_folder: Path) -> list[Json]:
+    """A sampler's one-point checks from all its stores, each once, oldest first."""
+    stores = {path.name.split("-")[0] for path in sampler_folder.glob("journals/*-checks-*.log")}
+    journals = (Mirror(sampler_folder, store, "checks").read() for store in sorted(stores))
+    checks = {
+        (entry["id"], entry["time"]): entry
+        for journal in journals
+        for entry in journal.entries
+        if entry.get("kind") == "flow" and entry.get("time")
+    }
+    return sorted(checks.values(), key=lambda check: datetime.fromisoformat(check["time"]))

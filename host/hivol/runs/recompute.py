@@ -1,0 +1,120 @@
+"""A run's volume under a corrected calibration. What was pulled stays as it is."""
+
+import dataclasses
+from datetime import UTC, datetime, timedelta
+
+from hivol.board import uploads
+from hivol.calibration import Calibration
+from hivol.errors import InputError
+from hivol.runs import validity
+from hivol.runs.archive import Archive
+from hivol.runs.minutes import Minutes, flow_by
+from hivol.runs.summarise import judged
+from hivol.runs.summary import CalibrationBrief, Entry, Recomputation, Summary
+from hivol_shared import records
+from hivol_shared.flow import standard_flow
+from hivol_shared.meter import Meter
+
+MAX_REASON = 500
+_RANGE_SLACK = 0.01  # as on the board
+_KEYS = (
+    "volume_std_m3 volume_uncertainty_m3 volume_actual_m3 flow_mean_m3_min calibration correction "
+    "outside_s valid invalid_reasons flags"
+)
+
+
+def recompute(
+    archive: Archive,
+    run_ids: list[str],
+    calibration: Calibration,
+    reason: str,
+    correction: str | None = None,
+) -> list[Entry]:
+    """Store a recomputation beside each run, or beside none if one cannot be recomputed.
+
+    `correction` is the flow term, "method" or "compensated"; by default each run's own.
+    """
+    reason = " ".join(reason.split())
+    if not (0 < len(reason) <= MAX_REASON and reason.isprintable()):
+        raise InputError(f"Give the reason, in {MAX_REASON} printable characters at most.")
+    _check(calibration)
+    entries = [archive.entry(run_id) for run_id in dict.fromkeys(run_ids)]
+    revised = [_revised(archive, entry.pulled, calibration, correction) for entry in entries]
+    for entry, run in zip(entries, revised, strict=True):
+        changes = {key: run.to_json()[key] for key in _KEYS.split()}
+        archive.add_calibration(run.sampler, calibration)
+        archive.add_recomputation(Recomputation(run.run_id, _now(entry), reason, changes))
+    return [archive.entry(run.run_id) for run in revised]
+
+
+def _check(calibration: Calibration) -> None:
+    try:
+        uploads.check_fit_to_sample_by(calibration)
+    except InputError as error:
+        cause = str(error).replace(" It was not uploaded.", "")
+        raise InputError(f"Nothing was recomputed. {cause}") from error
+
+
+def _now(entry: Entry) -> str:
+    """After the last recomputation, even if another laptop's clock was ahead."""
+    earlier = (datetime.fromisoformat(each.time) for each in entry.recomputations)
+    moments = [datetime.now(UTC), *(moment + timedelta(seconds=1) for moment in earlier)]
+    return max(moments).isoformat(timespec="seconds")
+
+
+def _revised(
+    archive: Archive, run: Summary, calibration: Calibration, correction: str | None
+) -> Summary:
+    minutes, correction = archive.minutes(run.run_id), correction or run.correction
+    _check_run(run, minutes, calibration, correction)
+    old = Meter(archive.stored(run.run_id)["calibration"], run.correction == "compensated")
+    new = Meter(calibration.brief(), correction == "compensated")
+    ratio, limit_flags = _ratio(run, minutes, old, new), validity.broken_limits(run)
+    scaled = dataclasses.replace(
+        run,
+        volume_std_m3=round(run.volume_std_m3 * ratio, 6),
+        volume_actual_m3=round(run.volume_actual_m3 * ratio, 6),
+        flow_mean_m3_min=round(run.flow_mean_m3_min * ratio, 6),
+        calibration=CalibrationBrief.from_stored(calibration.brief()),
+        correction=correction,
+        outside_s=_outside_s(minutes, new) if minutes.records else run.outside_s,
+        flags=[flag for flag in run.flags if flag not in limit_flags],
+    )
+    return judged(scaled, minutes, calibration)
+
+
+def _check_run(run: Summary, minutes: Minutes, calibration: Calibration, correction: str) -> None:
+    if not run.volume_std_m3:
+        raise InputError(f"Run {run.run_id} sampled no air. Leave it out.")
+    if not minutes.recorded_m3 and "compensated" in (correction, run.correction):
+        raise InputError(
+            f"Run {run.run_id} has no minute records, which the compensated flow term needs. "
+            "Merge in an archive that has them."
+        )
+    has_drops = any(minute.filter_drop_pa is not None for minute in minutes.records)
+    if correction == "compensated" and not (calibration.compensated and has_drops):
+        lacking = f"Run {run.run_id}" if calibration.compensated else "The calibration"
+        raise InputError(
+            f"{lacking} has no readings of the inlet barometer, which the compensated flow term "
+            "needs. Use --correction method."
+        )
+
+
+def _ratio(run: Summary, minutes: Minutes, old: Meter, new: Meter) -> float:
+    """Scaling the board's total lets the records stand for any that are missing."""
+    if minutes.recorded_m3:
+        return minutes.recomputed_m3(new) / minutes.recomputed_m3(old)
+    (slope, intercept, *_), flow = old.line(None), run.flow_at_25_c
+    ratio = standard_flow(slope * flow + intercept, *new.line(None)[:2]) / flow
+    if ratio <= 0:
+        raise InputError(f"That line gives run {run.run_id} no flow. Check its intercept.")
+    return ratio
+
+
+def _outside_s(minutes: Minutes, meter: Meter) -> float:
+    def is_outside(minute: records.Minute) -> bool:
+        low, high = meter.line(minute.filter_drop_pa)[2:]
+        return not low * (1 - _RANGE_SLACK) <= flow_by(meter, minute) <= high * (1 + _RANGE_SLACK)
+
+    steady = (minute for minute in minutes.records if not minute.flags & records.STARTING)
+    return sum(int(minute.sampled_ms) for minute in steady if is_outside(minute)) / 1000

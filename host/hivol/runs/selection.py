@@ -1,0 +1,120 @@
+"""Choosing runs from an archive, and counting them against the schedule."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from hivol.errors import InputError
+from hivol.runs.archive import CALIBRATION_ID, RUN_ID, Archive
+from hivol.runs.summary import Entry, Summary
+from hivol_shared import calendar
+
+VERDICTS = ("valid", "invalid", "missed")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Days are those of the runs' starts, in the board's standard time. Both ends count."""
+
+    sampler: str | None = None  # a serial number or a name
+    since: date | None = None
+    until: date | None = None
+    valid: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.since and self.until and self.since > self.until:
+            raise InputError(f"{self.since} is after {self.until}. Swap --since and --until.")
+
+    def of(self, entries: Sequence[Entry]) -> list[Entry]:
+        serials = serials_of(self.sampler, entries) if self.sampler else None
+        return [
+            entry
+            for entry in entries
+            if (serials is None or entry.pulled.sampler in serials)
+            and self.includes(entry.pulled.start)
+            and self.valid in (None, entry.run.valid)
+        ]
+
+    def includes(self, iso_time: str) -> bool:
+        return (self.since or date.min) <= _day(iso_time) <= (self.until or date.max)
+
+
+@dataclass(frozen=True)
+class Completeness:
+    sampler: str
+    sampler_name: str
+    scheduled: int
+    valid: int
+    invalid: int
+    missed: int
+    percent: float  # valid, of scheduled
+
+
+def serials_of(sampler: str, entries: Iterable[Entry]) -> set[str]:
+    """The boards that have this serial number, or have had this name."""
+    known = {(entry.pulled.sampler, entry.pulled.sampler_name) for entry in entries}
+    wanted = sampler.casefold()
+    if found := {serial for serial, name in known if wanted in (serial, name.casefold())}:
+        return found
+    names = ", ".join(f"{serial} {name}".strip() for serial, name in sorted(known)[:20])
+    raise InputError(f"No run is from a sampler {sampler!r}. The archive has: {names or 'none'}.")
+
+
+def find_run(archive: Archive, name: str) -> Entry:
+    """By its own id or its sample's, if all its files are as they were written."""
+    if RUN_ID.fullmatch(name) and archive.run_folder(name).is_dir():
+        return archive.entry(name)
+    listing = archive.runs()
+    found = [run.run_id for run in listing.runs if run.sample_id == name]
+    if len(found) > 1:
+        raise InputError(f"Sample {name!r} is in runs {', '.join(found[:10])}. Give one of those.")
+    if not found:
+        unread = f" {listing.problems[0]}" if listing.problems else ""
+        raise InputError(
+            f"{archive.folder} has no run or sample {name!r}. `hivol runs` lists them.{unread}"
+        )
+    return archive.entry(found[0])
+
+
+def names_calibration(archive: Archive, name: str) -> bool:
+    """A sample's id can have the same form, such as 20260102-000142."""
+    if not CALIBRATION_ID.fullmatch(name):
+        return False
+    return all(run.sample_id != name for run in archive.runs().runs)
+
+
+def completeness(
+    entries: Sequence[Entry], selection: Selection, every_days: int | None = None
+) -> list[Completeness]:
+    """For each sampler: against its own schedules, or else the EPA's 1-in-`every_days` calendar."""
+    by_sampler = defaultdict(list)
+    for entry in Selection(selection.sampler).of(entries):
+        by_sampler[entry.pulled.sampler].append(entry.run)
+    found = []
+    for serial, runs in sorted(by_sampler.items()):
+        chosen = [run for run in runs if selection.includes(run.start)]
+        verdicts = [run.verdict for run in chosen if run.schedule]
+        if every_days:
+            verdicts = _by_calendar(chosen, selection, every_days)
+        if verdicts:
+            valid, invalid, missed = map(verdicts.count, VERDICTS)
+            name, percent = runs[-1].sampler_name, round(100 * valid / len(verdicts), 1)
+            found.append(Completeness(serial, name, len(verdicts), valid, invalid, missed, percent))
+    return found
+
+
+def _by_calendar(runs: Sequence[Summary], selection: Selection, every_days: int) -> list[str]:
+    """The best verdict of each sampling day. A day without a run is a missed one."""
+    worst_first = sorted(runs, key=lambda run: -VERDICTS.index(run.verdict))
+    best = {_day(run.start): run.verdict for run in worst_first}
+    first = selection.since or min(best, default=date.max)
+    last = selection.until or max(best, default=date.min)
+    epoch = date(1970, 1, 1).toordinal()
+    start = epoch + calendar.next_sample_day(first.toordinal() - epoch, every_days)
+    days = range(start, last.toordinal() + 1, every_days)
+    return [best.get(date.fromordinal(day), "missed") for day in days]
+
+
+def _day(iso_time: str) -> date:
+    return date.fromisoformat(iso_time[:10])

@@ -1,0 +1,158 @@
+"""From what the board stored of a run to its summary, checked against the minute records."""
+
+import dataclasses
+import math
+
+from hivol import times
+from hivol.calibration import Calibration, Fit
+from hivol.files import Json
+from hivol.plans import Plan
+from hivol.runs import validity
+from hivol.runs.minutes import Minutes
+from hivol.runs.summary import CalibrationBrief, Fault, Outage, Summary
+from hivol.uncertainty import volume_budget
+from hivol_shared.flow import ZERO_CELSIUS_K
+from hivol_shared.meter import Meter
+from hivol_shared.settings import reference_factor
+
+
+def summarise(stored: Json, minutes: Minutes, calibration: Calibration | None = None) -> Summary:
+    """Without the whole record of its `calibration`, the run's line counts as a typed one."""
+    faults = sorted(stored["flags"], key=lambda flag: (stored["flags"][flag], flag))
+    run = Summary(
+        **_identity(stored),
+        **_timing(stored, faults),
+        **_flow(stored),
+        **_volumes(stored, minutes),
+        **_weather(stored["totals"]),
+        flags=faults + _findings(stored, minutes),
+        damaged_records=minutes.damaged,
+        volume_uncertainty_m3=0.0,
+        valid=False,
+        invalid_reasons=[],
+    )
+    return judged(run, minutes, calibration or bare_line(stored))
+
+
+def bare_line(stored: Json) -> Calibration | None:
+    """As much of its calibration as a run itself keeps."""
+    if not (brief := stored["calibration"]):
+        return None
+    return Calibration(
+        brief["date"],
+        Fit(*brief["method"]),
+        pressure_pa=brief.get("pressure_pa"),
+        compensated=brief["compensated"] and Fit(*brief["compensated"]),
+        beta=brief.get("beta"),
+    )
+
+
+def judged(run: Summary, minutes: Minutes, calibration: Calibration | None) -> Summary:
+    """With its uncertainty, the flags of the limits that it breaks, and its verdict."""
+    if calibration:
+        expanded = volume_budget(run, minutes, calibration).expanded
+        run = dataclasses.replace(run, volume_uncertainty_m3=round(expanded, 6))
+    broken = validity.broken_limits(run)
+    reasons = validity.other_reasons(run) + list(broken.values())
+    flags = run.flags + list(broken)
+    return dataclasses.replace(run, flags=flags, valid=not reasons, invalid_reasons=reasons)
+
+
+def _identity(stored: Json) -> Json:
+    settings, calibration = stored["settings"], stored["calibration"]
+    return {
+        **{
+            key: stored[key]
+            for key in ("run_id", "sample_id", "end_reason", "schedule", "firmware")
+        },
+        "sampler": stored["run_id"].split("-")[0],
+        "sampler_name": settings["name"],
+        "missed_reason": stored.get("missed"),
+        "calibration": calibration and CalibrationBrief.from_stored(calibration),
+        "dp_zeros_pa": [zero and zero[0] for zero in stored["zeros"]],
+        "correction": settings["correction"],
+        "reference_c": settings["reference_c"],
+        "limits": {key: settings[key] for key in sorted(settings) if key.startswith("limit_")},
+    }
+
+
+def _timing(stored: Json, faults: list[str]) -> Json:
+    def at(seconds: int) -> str:
+        return times.iso(stored["start"] + seconds, stored["settings"]["utc_offset_h"])
+
+    spans = ("sampled", "estimated", "substituted", "outside")
+    return {
+        **{f"{span}_s": stored["totals"][f"{span}_ms"] / 1000 for span in spans},
+        "start": at(0),
+        "end": at(stored["end_s"]),
+        "planned_s": Plan.from_json(stored).sampling_s,
+        "outages": [Outage(at(start_s), seconds) for start_s, seconds in stored["outages"]],
+        "outage_count": stored["outage_count"],
+        "outage_s": stored["outage_s"],
+        "faults": [Fault(flag, at(stored["flags"][flag])) for flag in faults],
+    }
+
+
+def _flow(stored: Json) -> Json:
+    totals, cv = stored["totals"], None
+    count, total = totals["steady"], totals["flow_sum"]
+    if count > 1 and total:
+        variance = (count * totals["flow_squares"] - total**2) / (count * (count - 1))
+        cv = round(100 * math.sqrt(variance) * count / total, 4)
+    mean = totals["volume_ml"] / 1e6 * 60000 / (totals["sampled_ms"] or 1)
+    return {
+        "flow_setpoint_m3_min": stored["flow_std_m3_min"],
+        "flow_mean_m3_min": round(mean * reference_factor(stored["settings"]), 6),
+        "flow_cv_percent": cv,
+    }
+
+
+def _meter(stored: Json) -> Meter:
+    return Meter(stored["calibration"], stored["settings"]["correction"] == "compensated")
+
+
+def _volumes(stored: Json, minutes: Minutes) -> Json:
+    factor = reference_factor(stored["settings"])
+    total_m3 = stored["totals"]["volume_ml"] / 1e6
+    volumes = dict.fromkeys(("recomputed", "method", "compensated"), None) | {"std": total_m3}
+    if minutes.recorded_m3:
+        # Where records are missing, the rest stand for them.
+        scale = 1 if _is_whole(stored, minutes) else total_m3 / minutes.recorded_m3
+        calibration = stored["calibration"]
+        volumes["recomputed"] = scale * minutes.recomputed_m3(_meter(stored))
+        volumes["method"] = scale * minutes.recomputed_m3(Meter(calibration, False))
+        if calibration["compensated"]:
+            volumes["compensated"] = scale * minutes.recomputed_m3(Meter(calibration, True))
+    volumes[stored["settings"]["correction"]] = total_m3
+    return {
+        **{f"volume_{name}_m3": m3 and round(m3 * factor, 6) for name, m3 in volumes.items()},
+        "volume_actual_m3": stored["totals"]["actual_ml"] / 1e6,
+    }
+
+
+def _is_whole(stored: Json, minutes: Minutes) -> bool:
+    return bool(len(minutes.records) >= stored["totals"]["records"])
+
+
+def _findings(stored: Json, minutes: Minutes) -> list[str]:
+    findings = ["records_damaged"] if minutes.damaged else []
+    fewer = len(minutes.records) + minutes.damaged < stored["totals"]["records"]
+    if fewer and "detail_dropped" not in stored["flags"]:
+        findings.append("detail_missing")
+    if minutes.records:
+        meter, total_m3 = _meter(stored), stored["totals"]["volume_ml"] / 1e6
+        claimed_m3 = total_m3 if _is_whole(stored, minutes) else minutes.recorded_m3
+        if abs(minutes.recomputed_m3(meter) - claimed_m3) > minutes.tolerance_m3(meter):
+            findings.append("volume_mismatch")
+    return findings
+
+
+def _weather(totals: Json) -> Json:
+    weather: Json = {}
+    quantities = (("temperature_{}_c", "ck", ZERO_CELSIUS_K), ("pressure_{}_hpa", "pa", 0))
+    for key, unit, zero in quantities:
+        mean = totals[f"{unit}_sum"] / (totals["sampled_ms"] or 1)
+        values = {"min": totals[f"{unit}_min"], "mean": mean, "max": totals[f"{unit}_max"]}
+        for name, hundredths in values.items():
+            weather[key.format(name)] = round(hundredths / 100 - zero, 2) if hundredths else None
+    return weather

@@ -1,0 +1,1 @@
+"""Work at the sampler with its blower running: calibration, checks and diagnosis."""

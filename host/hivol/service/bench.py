@@ -1,0 +1,245 @@
+"""Running the blower for a calibration or a check, and averaging what the board reads."""
+
+import itertools
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from types import TracebackType
+from typing import Self
+
+from hivol import times
+from hivol.board import refusals
+from hivol.board.sampler import Sampler
+from hivol.calibration import Calibration, Orifice, Point
+from hivol.errors import HivolError, LinkError
+from hivol_shared.flow import PA_PER_INH2O, density_ratio
+
+ORDER_S = 300  # after which the board stops the blower, unless it hears from us again
+AVERAGE_STEPS = 30
+FLOW_SHARES = (1.2, 1.1, 1.0, 0.9, 0.8)  # of the setpoint
+FIRST_DP_PA = 30 * PA_PER_INH2O
+_STEADY = 0.03  # of Δp
+_PATIENCE_S = 150
+_COAST_S = 15
+_VALVE_AT_START = 0.5
+_WIDE_OPEN = 0.999
+_WARM_UP_STEPS = 10
+_MANOMETER_STEPS = 20
+
+Step = list[float]  # a second's Δp, filter drop and valve, as the board gives them
+
+
+class BenchStoppedError(HivolError):
+    """The board ended the session by itself."""
+
+
+class NoReadingError(HivolError):
+    """The Δp sensor was lost."""
+
+
+def check_free(sampler: Sampler, for_s: float) -> None:
+    """Refuse a job that would disturb a run, or make the board miss a scheduled one."""
+    status = sampler.status()
+    if status.run:
+        raise refusals.error_for({"error": "sampling"})
+    if status.next_start and status.time and status.loaded_sample is not None:
+        in_s = datetime.fromisoformat(status.next_start) - datetime.fromisoformat(status.time)
+        if in_s.total_seconds() < for_s:
+            raise HivolError(
+                f"A scheduled run starts in {times.span(max(0, in_s.total_seconds()))}, and would "
+                "be missed. Wait until it is over, or use `hivol schedule remove`."
+            )
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Means over the last 30 s, with the sensors' zeros taken off."""
+
+    dp_pa: float
+    filter_drop_pa: float | None
+    valve: float
+    temperature_k: float
+    pressure_pa: float
+    rh_percent: float
+
+    @property
+    def density(self) -> float:
+        return density_ratio(self.temperature_k, self.pressure_pa)
+
+    def point(self, orifice: Orifice, manometer_pa: float) -> Point:
+        drop_pa = self.filter_drop_pa
+        inlet_pa = None if drop_pa is None else round(self.pressure_pa - drop_pa, 1)
+        flow = orifice.flow_std_m3_min(manometer_pa, self.density)
+        return Point(round(flow, 7), round(self.dp_pa, 1), round(manometer_pa, 2), inlet_pa)
+
+
+class Bench:
+    """A context manager, which stops the blower on the way out.
+
+    With `poll_s` it asks the board that often while it waits, as a live display needs.
+    """
+
+    def __init__(self, sampler: Sampler, poll_s: float | None = None) -> None:
+        self.sampler = sampler
+        self._poll_s = poll_s
+        self.zero_dp_pa = 0.0
+        self._link = sampler.link
+        self._zero_drop_pa = 0.0
+        self._count = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
+    ) -> None:
+        if not isinstance(error, LinkError):
+            self._link.request("bench.stop")
+
+    def zero(self, steps: int = AVERAGE_STEPS) -> None:
+        self.set_valve(_VALVE_AT_START, blower=False)
+        self.wait(_COAST_S + steps)
+        self.zero_dp_pa = self._zero_drop_pa = 0.0
+        reading = self.read(steps)
+        self.zero_dp_pa, self._zero_drop_pa = reading.dp_pa, reading.filter_drop_pa or 0.0
+
+    def set_valve(self, position: float, blower: bool = True, for_s: float = ORDER_S) -> None:
+        self._link.request("bench.drive", blower=blower, for_s=for_s, valve=position)
+
+    def aim(self, dp_pa: float) -> None:
+        """Have the board steer for this Δp."""
+        target_pa = dp_pa + self.zero_dp_pa
+        self._link.request("bench.drive", blower=True, for_s=ORDER_S, dp_pa=target_pa)
+
+    def hold(
+        self,
+        dp_pa: float,
+        progress: Callable[[float], None] = lambda share: None,
+        or_the_most: bool = False,
+    ) -> None:
+        """Have the board hold this Δp, and wait until it has done so for 30 s.
+
+        With `or_the_most`, a steady Δp with the valve wide open will do too.
+        """
+        self.aim(dp_pa)
+        patience = _PATIENCE_S + 4 * self.sampler.info.profile["valve"]["stroke_s"]
+        for waited, steps in self._poll(1):
+            dps = [step[0] and step[0] - self.zero_dp_pa for step in steps]
+            steady = _count_steady(dps, dp_pa)
+            if or_the_most and _is_wide_open(steps):
+                steady = max(steady, _count_steady(dps, max(dp_pa / 4, statistics.fmean(dps))))
+            progress(steady / AVERAGE_STEPS)
+            if steady == AVERAGE_STEPS:
+                return
+            if waited > patience:
+                break
+            if waited > ORDER_S / 2:  # a slow valve must not outlast the order
+                self.aim(dp_pa)
+        raise HivolError(
+            f"The sampler cannot hold {dp_pa / PA_PER_INH2O:.0f} inH2O. Check that the orifice "
+            "is on in place of the filter. `hivol doctor` checks the blower, valve and hoses."
+        )
+
+    def settle(self, dp_pa: float, progress: Callable[[float], None]) -> None:
+        """Hold this Δp, or the most there is, until a damped manometer has caught up too."""
+        held = AVERAGE_STEPS / (AVERAGE_STEPS + _MANOMETER_STEPS)
+        self.hold(dp_pa, lambda share: progress(share * held), or_the_most=True)
+        self.wait(_MANOMETER_STEPS)
+        self.aim(dp_pa)  # the whole dead-man time is for the person who reads it
+        progress(1.0)
+
+    def wait(self, steps: int) -> None:
+        """For so many of the board's seconds."""
+        self.watch(steps)
+
+    def watch(self, count: int) -> list[Step]:
+        """The board's next `count` seconds, with the zeros still in them."""
+        seen: list[Step] = []
+        last = 0
+        for waited, steps in self._poll(0.5):
+            seen += steps[max(0, len(steps) - (waited - last)) :]
+            last = waited
+            if waited >= count:
+                break
+        return seen[:count]
+
+    def warm_up(self, dp_pa: float, for_s: float, progress: Callable[[float], None]) -> None:
+        """A cold motor's flow drifts."""
+        for done_s in range(0, round(for_s), _WARM_UP_STEPS):
+            self.aim(dp_pa)
+            self.wait(min(_WARM_UP_STEPS, round(for_s) - done_s))
+            progress(min(1.0, (done_s + _WARM_UP_STEPS) / for_s))
+
+    def read(self, steps: int = AVERAGE_STEPS) -> Reading:
+        dps, drops, valves = zip(*self._steps()[-steps:], strict=True)
+        if None in dps:
+            raise NoReadingError("The Δp sensor gives no reading. See `hivol doctor`.")
+        drop_pa = None if None in drops else statistics.fmean(drops) - self._zero_drop_pa
+        air = self._link.request("status")["air"]
+        return Reading(statistics.fmean(dps) - self.zero_dp_pa, drop_pa, valves[-1], *air)
+
+    def _poll(self, every_s: float) -> Iterator[tuple[int, list[Step]]]:
+        """Again and again: the steps since this began, and the latest thirty."""
+        self._steps()
+        first = self._count
+        while True:
+            self._link.timer.sleep(self._poll_s or every_s)
+            steps = self._steps()
+            yield self._count - first, steps
+
+    def _steps(self) -> list[Step]:
+        reply = self._link.request("bench.read")
+        steps: list[Step] | None = reply["steps"]
+        self._count = reply["count"]
+        if steps is None:
+            raise BenchStoppedError(
+                "The board has stopped the blower: it restarted, or heard nothing for five "
+                "minutes. Start again. The calibration that it had is still active."
+            )
+        return steps
+
+
+def _count_steady(dps: Sequence[float | None], dp_pa: float) -> int:
+    """How many of the latest readings in a row are close to this one."""
+    close = (pa is not None and abs(pa - dp_pa) <= _STEADY * dp_pa for pa in reversed(dps))
+    return len(list(itertools.takewhile(bool, close)))
+
+
+def _is_wide_open(steps: Sequence[Step]) -> bool:
+    return bool(steps) and all(dp_pa and valve >= _WIDE_OPEN for dp_pa, _, valve in steps)
+
+
+def measure_points(
+    bench: Bench, orifice: Orifice, flow_std_m3_min: float, manometer_pa: Callable[[], float]
+) -> list[tuple[Reading, Point]]:
+    """Five points around a flow. One trial point first finds the Δp that goes with it."""
+
+    def measure(dp_pa: float) -> tuple[Reading, Point]:
+        bench.hold(dp_pa)
+        manometer = manometer_pa()
+        reading = bench.read()
+        return reading, reading.point(orifice, manometer)
+
+    _, trial = measure(FIRST_DP_PA)
+    usual_pa = trial.reading * (flow_std_m3_min / trial.flow_std_m3_min) ** 2
+    return [measure(usual_pa * share**2) for share in FLOW_SHARES]
+
+
+def fit_points(
+    sampler: Sampler, orifice: Orifice, measured: Sequence[tuple[Reading, Point]]
+) -> Calibration:
+    """With an inlet barometer, the calibration has the compensated fit as well."""
+    readings, points = zip(*measured, strict=True)
+    calibration = Calibration.from_points(
+        points,
+        round(statistics.fmean(reading.temperature_k for reading in readings), 2),
+        round(statistics.fmean(reading.pressure_pa for reading in readings), 1),
+        date=sampler.local_time().date(),
+        sampler=str(sampler.settings()["name"]) or sampler.info.serial,
+        orifice=orifice,
+    )
+    if not all(point.inlet_pa for point in points):
+        return calibration
+    rh_percent = round(statistics.fmean(reading.rh_percent for reading in readings), 1)
+    return calibration.with_compensation(rh_percent, sampler.info.profile["venturi"]["beta"])

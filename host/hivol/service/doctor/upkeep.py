@@ -1,0 +1,76 @@
+"""The checks of what ages: firmware, clock, storage and calibration."""
+
+from datetime import date
+
+from hivol import __version__, times
+from hivol.board.sampler import Info, Sampler
+from hivol.board.status import Status
+from hivol.files import Json
+from hivol.service.doctor.chips import no_answer
+from hivol.service.doctor.finding import Finding
+
+CLOCK_LIMIT_S = 300
+_LEAST_ROOM_S = 86400
+
+
+def check_firmware(info: Info) -> Finding:
+    if info.firmware == __version__:
+        return Finding("firmware", "ok", f"{info.firmware} on {info.profile['name']}")
+    return Finding(
+        "firmware",
+        "to_do",
+        f"The board has {info.firmware}, and this hivol is {__version__}. They work together. "
+        "Update the older one; for the board, that is `hivol install`.",
+    )
+
+
+def check_clock(profile: Json, reply: Json, status: Status) -> Finding:
+    if reply["clock_fault"] == "no answer":
+        return Finding("clock", "failed", no_answer(profile, "clock"))
+    if reply["clock_fault"] or status.time is None or status.clock_ahead_s is None:
+        return Finding(
+            "clock",
+            "failed",
+            "The DS3231 clock has stopped. Check its coin cell, then use `hivol clock set`.",
+        )
+    if abs(status.clock_ahead_s) > CLOCK_LIMIT_S:
+        side = "ahead of" if status.clock_ahead_s > 0 else "behind"
+        return Finding(
+            "clock",
+            "failed",
+            f"The DS3231 clock is {times.span(abs(status.clock_ahead_s))} {side} this computer's. "
+            "If the computer is right, use `hivol clock set`.",
+        )
+    off = times.span(abs(status.clock_ahead_s))
+    return Finding("clock", "ok", f"{times.readable(status.time)}, {off} from this computer's")
+
+
+def check_storage(sampler: Sampler, reply: Json) -> Finding:
+    if reply["damaged"]:
+        return Finding(
+            "storage",
+            "failed",
+            f"The flash lost the board's {' and '.join(reply['damaged'])}. Use `hivol pull`, then "
+            "check settings, calibration and schedules. If this recurs, replace the ESP32 board.",
+        )
+    if (room_s := sampler.room_s()) < _LEAST_ROOM_S:
+        return Finding(
+            "storage",
+            "failed",
+            f"The flash has room for {times.span(room_s)} of minute records. Use `hivol pull`, "
+            "which frees room, and remove any files that are not hivol's.",
+        )
+    return Finding("storage", "ok", f"room for {room_s // 86400} days of sampling")
+
+
+def check_calibration(sampler: Sampler, status: Status) -> Finding:
+    if status.calibration is None:
+        return Finding("calibration", "to_do", "None yet. Next: `hivol calibrate guided`.")
+    today = date.fromisoformat(status.time[:10]) if status.time else date.today()
+    days = (today - date.fromisoformat(status.calibration.date)).days
+    limit = float(sampler.settings()["limit_calibration_days"])
+    age = f"{status.calibration.id} is {days} day{'s' * (days != 1)} old"
+    if days > limit:
+        advice = f"and the limit is {limit:g}. Use `hivol calibrate guided`."
+        return Finding("calibration", "failed", f"{age}, {advice}")
+    return Finding("calibration", "ok", f"{age}; the limit is {limit:g}")

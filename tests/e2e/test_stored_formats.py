@@ -1,0 +1,50 @@
+"""What format 1 wrote must open, whole, in every release. Never make these fixtures again."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from hivol.provision import profiles
+from hivol.runs.archive import Archive
+from hivol.sim.board import Setup, SimulatedBoard
+from support.served import hivol, hivol_json
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FINISHED, CALIBRATION = "51a001-5528-0002", "20260102-b097ad"
+CUT_AT_UNIX_S = 1767313189  # 150 s into a run of 900 s, with 0.560 m³ totalled
+
+
+def test_a_board_of_format_1_carries_on_with_its_run_and_keeps_everything(tmp_path):
+    folder = FIXTURES / "board-1"
+    stored = {
+        f"/data/{path.relative_to(folder).as_posix()}": path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
+    profile = profiles.load_profile(inlet=True)
+    with SimulatedBoard(Setup(seed=3, unix_s=CUT_AT_UNIX_S + 60, profile=profile)) as board:
+        board.write_files(stored)
+        sampler = board.connect()
+        assert (sampler.status().name, sampler.schedules()[0].every_days) == ("Ny-Ålesund", 3)
+        assert [calibration.id for calibration in sampler.calibrations()] == [CALIBRATION]
+        board.sleep(720)
+        missed, finished, resumed = sampler.pull(tmp_path).runs
+        assert resumed.volume_std_m3 == pytest.approx(
+            0.560 + board.truth()["volume_std_m3"], abs=0.02
+        )
+    assert (missed.end_reason, finished.volume_std_m3) == ("missed", 2.115329)
+    assert (resumed.sample_id, resumed.outage_s) == ("PUF-2", pytest.approx(63, abs=3))
+    assert len(Archive(tmp_path).flow_checks("51a001")) == 1
+
+
+def test_an_archive_of_format_1_opens_unchanged(tmp_path):
+    folder = shutil.copytree(FIXTURES / "archive-1", tmp_path / "archive")
+    hivol("verify", "--archive", folder)
+    missed, run = hivol_json("runs", "--archive", folder)["runs"]
+    assert (missed["missed_reason"], run["volume_std_m3"]) == ("no_sample", 2.115329)
+    archive = Archive(folder)
+    assert archive.minutes(FINISHED).recorded_m3 == 2.115329
+    assert archive.calibration(archive.summary(FINISHED)).id == CALIBRATION
+    hivol("report", "PUF-1", "--archive", folder, "-o", tmp_path / "run.html")
+    assert "2.115" in (tmp_path / "run.html").read_text(encoding="utf-8")
