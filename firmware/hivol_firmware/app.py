@@ -27,20 +27,23 @@ _LED_ATTENTION = const(0b0101)
 
 class App:
     def __init__(self, board: "Board") -> None:
-        from hivol_firmware.occasional.startup import open_store
+        from hivol_firmware.occasional.startup import open_store, wait_for_clock
 
         self.board = board
         self.clock = Clock(board)
-        self._stepped = board.ticks.ticks_ms()  # the clock's and the run's times stand at this tick
         self.store = open_store(self.clock, board.watchdog.feed)
+        wait_for_clock(board, self.clock, patient=bool(self.store.state["run"]))
+        self._stepped = board.ticks.ticks_ms()  # the clock's and the run's times stand at this tick
         self.air = Air(board, self.store.settings)
         self.air.read(everything=True)
         self.run: run.Run | None = None
         self.bench: Bench | None = None
+        self.just_ended: dict | None = None  # a summary, while its blower coasts
+        self.blower_stuck_on = False
         self.leaving = False
         self._link = LinkServer(board.console, board.ticks, lambda *r: requests.handle(self, *r))
         self._steps = 0
-        self._button_steps = 0
+        self._button_steps = _BUTTON_STEPS
 
     def loop(self) -> None:
         """Returns when the console is wanted for an install, which is never during a sample."""
@@ -89,17 +92,19 @@ class App:
         self._stepped = self.board.ticks.ticks_add(self._stepped, dt_ms)
         self._steps += 1
         self.clock.advance(dt_ms)
-        self.board.outputs.advance(dt_ms)
         self.clock.sync_if_due()
         self.air.read(self._is_air_changing())
+        if self.board.outputs.has_just_coasted(dt_ms) and not self.bench:
+            from hivol_firmware.occasional import standstill
+
+            standstill.check(self)
         if self.run:
             self.run.step(dt_ms)
         elif self.bench:
             self.bench.step(dt_ms)
             if self.bench.left_ms <= 500:
                 self.leave_bench()
-        else:
-            self._watch_button()
+        self._watch_button()
         self._watch_schedules()
         self._show_state()
         if self._steps == _HEALTHY_STEPS and self.store.state["crashes"]:
@@ -112,6 +117,10 @@ class App:
         return not run.regulator.controller.settled if run.regulator else run.state != "paused"
 
     def _watch_button(self) -> None:
+        """A press must begin while the board is free, so a stuck button loads nothing."""
+        if self.run or self.bench:
+            self._button_steps = _BUTTON_STEPS
+            return
         self._button_steps = self._button_steps + 1 if self.board.is_button_down() else 0
         if self._button_steps == _BUTTON_STEPS and self.store.state["sample"] is None:
             self.load_sample("")

@@ -26,9 +26,12 @@ def _sensitivity(position: float) -> float:
 
 class Controller:
     def __init__(self, position: float, stroke_s: float) -> None:
+        self._stroke_ms = stroke_s * 1000
+        self.restart(position)
+
+    def restart(self, position: float) -> None:
         self.position = position
         self.settled = False
-        self._stroke_ms = stroke_s * 1000
         self._wait_ms: float = _SPIN_UP_MS
         self._direction = 1
         self._share = _SHARE
@@ -73,4 +76,4 @@ class Controller:
         if error * last < 0 and abs(error) > abs(last) / 2:
             self._share = max(_SHARE / 4, self._share * 0.6)
         elif not error:
-            self._share = min(_SHARE, self._share * 1.01)
+            self._share = min(_SHARE, self._share * 1.002)  # back in half an hour

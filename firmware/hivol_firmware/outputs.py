@@ -18,7 +18,7 @@ class Outputs:
         self.led = led
         self.blower_on = False
         self.valve = 0.0
-        self.coasting_ms = 0
+        self.coasting_ms = _COAST_MS  # for all we know, it ran until the reset
 
     def switch_blower(self, on: bool) -> None:
         self._blower.value(int(on))
@@ -32,6 +32,9 @@ class Outputs:
             self.valve = position
             self._valve.duty_u16(round((self._shut + self._span * position) * 65535))
 
-    def advance(self, dt_ms: int) -> None:
-        if self.coasting_ms:
-            self.coasting_ms = max(0, self.coasting_ms - dt_ms)
+    def has_just_coasted(self, dt_ms: int) -> bool:
+        """Call it at every step. True once, when a stopped blower should be at rest."""
+        if not self.coasting_ms:
+            return False
+        self.coasting_ms = max(0, self.coasting_ms - dt_ms)
+        return not (self.coasting_ms or self.blower_on)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _STARTING_MS = const(30000)
 _AT_LIMIT_MS = const(30000)
+_LEAST_DROP_PA = const(150)
 _MAX_DROP_SHARE = const(0.6)  # of the barometer's reading: no blower pulls more
 
 
@@ -28,7 +29,8 @@ class Regulator:
         self._air = air
         self._meter = meter
         self._setpoint = setpoint
-        self._zero_dp_pa, self._zero_drop_pa = zero
+        self._zero_dp_pa = zero[0]
+        self._zero_drop_pa = zero[1] or 0.0  # unmeasured, it is still under 100 Pa
         self._age_ms = 0
         self._at_limit_ms = 0
         self._usual_dp_pa = 0.0
@@ -64,8 +66,12 @@ class Regulator:
         minute.add(dt_ms, flow, dp_pa, self.drop_pa, self.flags)
 
     def drive(self, dt_ms: int) -> None:
-        """Without a fresh Δp the valve stays where it is."""
-        if self._air.dp_pa is None or self._air.dp.repeats:
+        """Without a fresh Δp the valve stays where it is, unless that is wide open."""
+        dp = self._air.dp
+        if dp.fault == "absurd" and dp.last and dp.last[0] > 0 and self._outputs.valve > 0.8:
+            self.controller.restart(0.6)  # beyond its range: a blockage has cleared
+            self._outputs.move_valve(0.6)
+        if dp.fault or dp.repeats:
             return
         ratio = self.flow_std_m3_min / self._setpoint
         self.monitor.update(ratio, self.drop_pa, dt_ms)
@@ -79,7 +85,10 @@ class Regulator:
         """A minute has a filter drop throughout or not at all, so that it can be recomputed."""
         air = self._air
         drop_pa = None
-        if air.drop_pa is not None and self._zero_drop_pa is not None:
+        if air.drop_pa is not None:
             drop_pa = min(air.drop_pa - self._zero_drop_pa, _MAX_DROP_SHARE * air.pressure_pa)
+            is_flowing = (air.dp_pa or 0) > 20 * air.floor_pa and self._age_ms > _STARTING_MS
+            if is_flowing and drop_pa < _LEAST_DROP_PA:
+                drop_pa = None  # no filter is so open: the sensor's hose is off
         if minute.is_empty or (drop_pa is not None and self.drop_pa is not None):
             self.drop_pa = drop_pa

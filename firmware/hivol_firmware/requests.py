@@ -50,6 +50,7 @@ def status(app: "App") -> dict:
         "sensors": {name: [channel.fault, channel.last] for name, channel in channels.items()},
         "air": [air.temperature_k, air.pressure_pa, air.rh_percent],
         "blower": app.board.outputs.blower_on,
+        "blower_stuck_on": app.blower_stuck_on,
         "valve": app.board.outputs.valve,
         "live": _live(app.run) if app.run else None,
         "stored": store.state,

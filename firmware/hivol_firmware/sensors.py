@@ -104,12 +104,7 @@ class Air:
             self._read_inlet(self.inlet)
 
     def read_dp(self) -> float | None:
-        """A Δp beyond the range is real if a blockage has cleared with the valve wide open."""
-        dp, outputs = self.dp, self._outputs
-        saturated = outputs.valve > 0.65 and dp.fault == "absurd"
-        reading = dp.read(may_repeat=saturated or not outputs.blower_on)
-        if dp.fault == "absurd" and dp.last and dp.last[0] > 0 and outputs.valve > 0.65:
-            reading = dp.last
+        reading = self.dp.read(may_repeat=not self._outputs.blower_on)
         self.dp_pa = reading[0] if reading else None
         return self.dp_pa
 

@@ -56,6 +56,8 @@ class Board:
         self.console = Console()
         self.serial = hexlify(machine.unique_id()[-3:]).decode()
         self.reset_cause = _RESET_CAUSES.get(machine.reset_cause(), "unknown")
+        if self.reset_cause == "power_on":
+            self.outputs.coasting_ms //= 3  # the blower lost its power before we did
         self._button = machine.Pin(profile["pins"]["button"], machine.Pin.IN, machine.Pin.PULL_UP)
         self.recover_bus()  # a reset in the middle of a transfer can leave a chip holding SDA
 

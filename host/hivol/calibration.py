@@ -148,6 +148,11 @@ class Calibration:
                 "The compensated fit needs the inlet barometer's reading at every point. "
                 "Check that sensor, and calibrate again."
             )
+        if any(p.reading > compensation.MAX_DP_SHARE * (p.inlet_pa or 0) for p in self.points):
+            raise InputError(
+                "At the highest point the venturi is choked, and its Δp no longer tells the flow. "
+                "Calibrate around a lower flow."
+            )
         moisture = water.mole_fraction(rh_percent, kelvin, pascal)
         density = flow.density_ratio(kelvin, pascal)
         flows = [

@@ -11,8 +11,8 @@ from hivol.sim.board import Setup, SimulatedBoard
 from support.served import hivol, hivol_json
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-FINISHED, CALIBRATION = "51a001-5528-0002", "20260102-b097ad"
-CUT_AT_UNIX_S = 1767313189  # 150 s into a run of 900 s, with 0.560 m³ totalled
+FINISHED, CALIBRATION = "51a001-28bd-0002", "20260102-ecc0d8"
+CUT_AT_UNIX_S = 1767313190  # 150 s into a run of 900 s, with 0.560 m³ totalled
 
 
 def test_a_board_of_format_1_carries_on_with_its_run_and_keeps_everything(tmp_path):
@@ -33,7 +33,7 @@ def test_a_board_of_format_1_carries_on_with_its_run_and_keeps_everything(tmp_pa
         assert resumed.volume_std_m3 == pytest.approx(
             0.560 + board.truth()["volume_std_m3"], abs=0.02
         )
-    assert (missed.end_reason, finished.volume_std_m3) == ("missed", 2.115329)
+    assert (missed.end_reason, finished.volume_std_m3) == ("missed", 2.118659)
     assert (resumed.sample_id, resumed.outage_s) == ("PUF-2", pytest.approx(63, abs=3))
     assert len(Archive(tmp_path).flow_checks("51a001")) == 1
 
@@ -42,9 +42,9 @@ def test_an_archive_of_format_1_opens_unchanged(tmp_path):
     folder = shutil.copytree(FIXTURES / "archive-1", tmp_path / "archive")
     hivol("verify", "--archive", folder)
     missed, run = hivol_json("runs", "--archive", folder)["runs"]
-    assert (missed["missed_reason"], run["volume_std_m3"]) == ("no_sample", 2.115329)
+    assert (missed["missed_reason"], run["volume_std_m3"]) == ("no_sample", 2.118659)
     archive = Archive(folder)
-    assert archive.minutes(FINISHED).recorded_m3 == 2.115329
+    assert archive.minutes(FINISHED).recorded_m3 == 2.118659
     assert archive.calibration(archive.summary(FINISHED)).id == CALIBRATION
     hivol("report", "PUF-1", "--archive", folder, "-o", tmp_path / "run.html")
-    assert "2.115" in (tmp_path / "run.html").read_text(encoding="utf-8")
+    assert "2.119" in (tmp_path / "run.html").read_text(encoding="utf-8")

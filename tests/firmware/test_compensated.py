@@ -92,3 +92,15 @@ def test_status_warns_hours_before_the_valve_runs_out_and_not_without_cause(fiel
     while field.board.look()["valve"] < 0.95:
         field.board.sleep(300)
     assert 3600 * hours + 60 * minutes == pytest.approx(field.board.monotonic() - start_s, rel=0.25)
+
+
+def test_an_inlet_hose_that_is_off_counts_as_a_lost_sensor(field):
+    field.board.stage("hose_off:inlet")
+    assert field.sample(Case(Air(), 8, 8), 600)[0].flags == ["inlet_lost"]
+
+
+@pytest.mark.parametrize("sensor", ["inlet", "barometer"])
+def test_a_barometer_that_misses_only_the_zeroing_costs_nothing(field, sensor):
+    field.board.stage(f"sensor_loss:{sensor}", for_s=38)
+    run, truth = field.sample(Case(Air(20, 985, 50), 8, 8), 1800)
+    assert abs(percent(run.volume_std_m3, truth["volume_std_m3"])) < 0.5

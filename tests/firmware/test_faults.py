@@ -177,3 +177,25 @@ def test_a_brief_blockage_does_not_stop_the_run(rig):
     rig.start(900)
     rig.board.stage("blockage", 300, 30, factor=30)
     assert rig.finish(900).end_reason == "completed"
+
+
+@pytest.mark.parametrize("windows", [((0, 300),), ((0, 300), (2000, 2300))])
+def test_a_welded_relay_is_noticed_and_the_valve_is_shut_on_it(rig, windows):
+    rig.sampler.start_run(Plan(FLOW, windows))
+    rig.board.stage("relay_stuck", 100, 1000)
+    rig.board.sleep(400)
+    assert rig.board.look()["flow_std_m3_min"] < 0.03
+    assert "relay" in rig.sampler.status().warnings[0]
+    run = rig.finish(2000)
+    assert (run.flags, run.valid) == (["blower_stuck_on"], False)
+
+
+def test_a_dp_beyond_the_range_is_not_totalled_behind_a_loaded_filter(rig):
+    rig.board.fit_filter(12000)
+    rig.start(900)
+    healthy_error = rig.error_percent(rig.finish(920))
+    rig.start(900)
+    rig.board.stage("dp_offset", 300, 50, 28000)
+    run = rig.finish(920)
+    assert run.flags == ["dp_estimated", "estimated_limit"]
+    assert rig.error_percent(run) == pytest.approx(healthy_error, abs=0.3)

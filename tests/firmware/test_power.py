@@ -7,6 +7,7 @@ import pytest
 from hivol.plans import Plan
 from support.rig import FLOW
 
+TWO_WINDOWS = Plan(FLOW, ((0, 600), (4000, 4600)))
 CFR_53_54_CUTS_S = (20, 40, 120, 420, 1200)
 
 
@@ -127,7 +128,7 @@ def test_a_crash_stops_the_blower_and_is_logged_with_its_cause(rig):
     rig.wait_for(boots=2, within_s=2, every_s=0.02)
     assert not rig.board.look()["blower"]  # before boot.py has had its turn
     run = rig.finish(520)
-    assert (run.end_reason, run.flags) == ("completed", ["crash", "outage"])
+    assert (run.end_reason, run.flags) == ("completed", ["outage", "crash"])
     boot = rig.events("boot")[-1]
     assert boot["cause"] == "crash" and "MemoryError: staged crash" in boot["detail"]
 
@@ -173,3 +174,44 @@ def test_flickering_mains_do_not_end_a_run(rig):
         rig.board.stage("power_cut", 100 + 5 * number, 1)
     run = rig.finish(900)
     assert run.end_reason == "completed" and run.sampled_s > 780
+
+
+def test_restarts_in_a_pause_neither_end_the_run_nor_count_an_outage_again(rig):
+    rig.sampler.start_run(TWO_WINDOWS)
+    rig.board.stage("power_cut", 330, 600)
+    for number in range(22):
+        rig.board.stage("reset", 1000 + 120 * number)
+    run = rig.finish(4700)
+    assert (run.end_reason, run.outage_count) == ("completed", 1)
+    assert run.sampled_s + run.outage_s == pytest.approx(1200, abs=2)
+
+
+def test_a_brownout_as_the_blower_restarts_does_not_count_the_outage_twice(rig):
+    rig.start(1800)
+    rig.board.stage("power_cut", 100, 1200)
+    rig.board.sleep(1290)
+    rig.wait_for(blower=True, within_s=20, every_s=0.1)
+    rig.board.stage("power_cut", 0.6, 2)
+    run = rig.finish(520)
+    assert run.sampled_s + run.outage_s == pytest.approx(1800, abs=3)
+    assert run.faults[0].time == run.outages[0].start
+
+
+@pytest.mark.parametrize("fault", ["bus_stuck", "sensor_loss:clock"])
+def test_a_clock_that_is_slow_to_answer_at_boot_still_measures_the_outage(rig, fault):
+    rig.start(1800)
+    rig.board.stage("power_cut", 100, 30)
+    rig.board.stage(fault, 129, 15)
+    run = rig.finish(1800)
+    assert (run.flags, run.outage_s) == (["outage"], pytest.approx(47, abs=4))
+
+
+def test_a_zero_after_a_reset_waits_for_the_blower_too(rig):
+    rig.sampler.link.request("bench.drive", blower=True, for_s=300, valve=0.7)
+    rig.board.sleep(30)
+    rig.board.stage("reset")
+    for _ in range(2):
+        rig.start(5)
+        rig.board.sleep(40)
+    after_the_reset, usual = rig.pull().runs
+    assert after_the_reset.dp_zeros_pa == pytest.approx(usual.dp_zeros_pa, abs=8)

@@ -204,3 +204,34 @@ def test_impossible_schedules_are_refused_and_leave_the_others(rig):
     rig.sampler.remove_schedule(only.id)
     rig.board.sleep(4000)
     assert rig.pull().runs == []
+
+
+def test_a_stuck_button_loads_nothing(rig):
+    rig.start(60)
+    rig.board.stage("button_down", 10)
+    rig.board.sleep(100)
+    skip(rig, 5)
+    rig.board.sleep(10)
+    assert rig.sampler.status().loaded_sample is None
+
+
+def test_a_run_to_a_volume_is_not_started_days_late(rig):
+    schedule_in(rig, 600, Plan.lasting(FLOW, None, 5))
+    skip(rig, 10 * DAY_S)
+    assert rig.finish().missed_reason == "too_late"
+
+
+def test_a_jump_of_the_clock_chip_is_not_followed_even_through_a_reset(rig):
+    start = schedule_in(rig, 7200)
+    rig.board.stage("clock_jump", factor=6900)
+    rig.board.sleep(100)
+    assert "clock" in rig.sampler.status().warnings[0]
+    rig.board.stage("reset")
+    rig.wait_for(blower=True, within_s=7300)
+    assert rig.board.time() == pytest.approx(start.timestamp(), abs=3)
+
+
+def test_status_warns_of_a_schedule_that_a_later_change_has_doomed(rig):
+    schedule_in(rig, 7200)
+    rig.sampler.configure(correction="compensated")
+    assert "will be missed" in rig.sampler.status().warnings[0]

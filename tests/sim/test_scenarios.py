@@ -70,3 +70,17 @@ def test_settings_a_volume_and_a_start_in_a_file_saved_by_notepad(tmp_path):
 )
 def test_a_bad_scenario_is_refused(tmp_path, text, complaint):
     assert complaint in hivol("sim", "run", scenario(tmp_path, text), exit_code=1).stderr
+
+
+def test_a_swing_from_no_flow_to_wide_open_is_no_disagreement(tmp_path):
+    text = 'correction = "compensated"\n[run]\nhours = 0.5\nflow_m3_min = 0.12\n'
+    text += '[[event]]\nkind = "blower_failure"\nat_s = 640\nfor_s = 25'
+    assert (
+        "volume_mismatch" not in hivol_json("sim", "run", scenario(tmp_path, text))["run"]["flags"]
+    )
+
+
+@pytest.mark.parametrize("correction", ["method", "compensated"])
+def test_a_flow_that_the_venturi_cannot_calibrate_is_a_clear_error(tmp_path, correction):
+    text = f'correction = "{correction}"\n[air]\npressure_hpa = 600\n{SHORT}flow_m3_min = 0.28'
+    assert "flow" in hivol("sim", "run", scenario(tmp_path, text), exit_code=1).stderr

@@ -19,9 +19,11 @@ def end_run(run: "Run", reason: str) -> None:
         run.flag("detail_dropped")
     end_s = max(0, min(timeline.windows[-1][1], (timeline.elapsed_ms + HALF_STEP_MS) // 1000))
     summary = dict(run.header, end_reason=reason, end_s=end_s, totals=totals)
-    del summary["restarts"], summary["air"]
+    del summary["restarts"], summary["air"], summary["accounted_ms"]
     close(store, summary, run=None, blower_s=store.state["blower_s"] + totals["sampled_ms"] // 1000)
     run.state, run.app.run = "ended", None
+    if totals["sampled_ms"] and run.app.board.outputs.coasting_ms:
+        run.app.just_ended = summary
     store.log("run_ended", run_id=summary["run_id"], reason=reason)
 
 

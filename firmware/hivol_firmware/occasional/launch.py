@@ -64,7 +64,7 @@ def launch(app: "App", plan: dict, start_s: int, sample_id: str, **changes: obje
     if not room.make(app.store, room.FOR_A_RECORD):
         raise Refusal("storage_full")
     header = make_header(app, plan, start_s, sample_id)
-    header.update(restarts=[0, 0], air=_best_air(app))
+    header.update(restarts=[0, 0], accounted_ms=0, air=_best_air(app))
     flash.remove(logbook.TOTALS)  # those of the last run, whose summary has them
     flash.remove(logbook.CHECKPOINT)
     app.store.update(run=header, runs=header["number"], sample=None, crashes=0, **changes)

@@ -32,4 +32,6 @@ def end_outage(run: "Run") -> None:
     if len(header["outages"]) < _LISTED:
         header["outages"].append([lost[0][0] // 1000, None if timeline.adrift else lost_s])
     run.header_changed = True
+    header["accounted_ms"] = until_ms  # or another restart would count it again
     run.flag("outage")
+    header["flags"]["outage"] = header["outages"][0][0]

@@ -5,6 +5,7 @@ from math import log
 from micropython import const
 
 from hivol_firmware.occasional.outages import end_outage
+from hivol_firmware.occasional.standstill import MOST_WHEN_STILL
 from hivol_firmware.occasional.zeroing import Zeroing
 from hivol_firmware.regulator import Regulator
 from hivol_firmware.timeline import HALF_STEP_MS, LEAD_S
@@ -16,8 +17,6 @@ from hivol_shared.settings import reference_factor
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.run import Run
-
-_ZERO_LIMIT = const(0.045)  # of the sensor's range, which is beyond its error band
 
 
 class Preparation:
@@ -57,7 +56,7 @@ class Preparation:
             self._zeroing = Zeroing()
             zeros.extend([None] * (window - len(zeros)) + [zero])  # None: a window lost in the dark
             self._run.header_changed = True
-            if abs(zero[0]) > _ZERO_LIMIT * self._board.profile["dp"]["range_pa"]:
+            if abs(zero[0]) > MOST_WHEN_STILL * self._board.profile["dp"]["range_pa"]:
                 self._run.finish("zero_failed")
 
     def _starting_position(self) -> float:

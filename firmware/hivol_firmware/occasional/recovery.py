@@ -46,7 +46,8 @@ def open_run(app: "App") -> Run:
 def resume(run: Run) -> None:
     """After a restart. A blower whose inrush browns the board out must not start endlessly."""
     header, sampled_ms = run.header, run.logbook.totals["sampled_ms"]
-    short_lived = sampled_ms - header["restarts"][1] < _SHORT_LIFE_MS
+    is_due = any(b * 1000 <= run.timeline.elapsed_ms < e * 1000 for b, e in header["windows"])
+    short_lived = is_due and sampled_ms - header["restarts"][1] < _SHORT_LIFE_MS
     restarts = header["restarts"][0] + 1 if short_lived else 0
     header["restarts"] = [restarts, sampled_ms]
     if run.timeline.adrift:
@@ -95,7 +96,7 @@ def _bridge(header: dict, moment: tuple[int, int], unix_ms: int | None) -> Timel
     timeline = Timeline(header["windows"], then_ms + (gap_ms or 0))
     timeline.adrift = gap_ms is None
     if timeline.elapsed_ms > 0 or (header["zeros"] and then_ms > -1000):
-        timeline.dark_since_ms = max(0, then_ms)
+        timeline.dark_since_ms = max(header["accounted_ms"], then_ms)
     return timeline
 
 

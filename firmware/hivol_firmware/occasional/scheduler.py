@@ -30,7 +30,7 @@ def start_first(app: "App", start_s: int, now_s: int) -> None:
         periods = max(1, (now_s - start_s) // period_s - _MOST_MISSED)
         others = in_order(others + [dict(schedule, start=schedule["start"] + periods * period_s)])
     try:
-        if now_s >= start_s + schedule["windows"][-1][1]:
+        if now_s >= start_s + _span_s(schedule):
             raise Refusal("too_late")
         check_free(app)
         if app.store.state["sample"] is None:
@@ -38,6 +38,14 @@ def start_first(app: "App", start_s: int, now_s: int) -> None:
         launch(app, schedule, start_s, app.store.state["sample"], schedules=others)
     except Refusal as refusal:
         _file_missed(app, make_header(app, schedule, start_s, ""), refusal.args[0], others)
+
+
+def _span_s(schedule: dict) -> int:
+    """A run to a volume may take 30 days, but it is meant for as long as that volume needs."""
+    windows, volume = schedule["windows"], schedule["volume_std_m3"]
+    if volume and len(windows) == 1:
+        return min(windows[0][1], round(volume / schedule["flow_std_m3_min"] * 60))
+    return windows[-1][1]
 
 
 def _file_missed(app: "App", summary: dict, reason: str, schedules: list) -> None:

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
     from hivol_firmware.app import App
     from hivol_firmware.clock import Clock
+    from hivol_firmware.wiring import Board
 
+_CLOCK_PATIENCE_MS = const(60000)
 _MOST_CRASHES = const(5)  # in a row, without a healthy spell between them
 
 
@@ -33,6 +35,19 @@ def open_store(clock: "Clock", keep_alive: "Callable[[], None]") -> Store:
         _recount(store.state)
     closing.file_summary(store)
     return store
+
+
+def wait_for_clock(board: "Board", clock: "Clock", patient: bool) -> None:
+    """Only the clock chip knows how long an outage was, so a run gives it a while to answer."""
+    began = board.ticks.ticks_ms()
+    clock.sync()
+    while patient and clock.unix_ms is None and not clock.lost:
+        if board.ticks.ticks_diff(board.ticks.ticks_ms(), began) > _CLOCK_PATIENCE_MS:
+            return
+        board.watchdog.feed()
+        board.ticks.sleep_ms(500)
+        board.recover_bus()
+        clock.sync()
 
 
 def start(app: "App", crash: str | None) -> bool:

@@ -23,7 +23,7 @@ class Zeroing:
         if readings:
             self._steps += 1
             self._dp_pa += sum(readings) / len(readings)
-        if air.drop_pa is not None:
+        if air.drop_pa is not None and not air.barometer.fault:
             self._drops += 1
             self._drop_pa += air.drop_pa
 

@@ -8,8 +8,10 @@ from typing import Self
 from hivol import times
 from hivol.files import Json
 from hivol.plans import Plan, Schedule
+from hivol.runs import flags
 from hivol.runs.summary import CalibrationBrief
 from hivol_shared.flow import ZERO_CELSIUS_K
+from hivol_shared.plan import is_setpoint_allowed
 from hivol_shared.records import Minute
 from hivol_shared.settings import reference_factor
 
@@ -138,6 +140,7 @@ class Status:
             warnings=[],
         )
         status.warnings.extend(_hardware_warnings(status, reply) + _care_warnings(status, settings))
+        status.warnings.extend(_schedule_warnings(stored, settings))
         return status
 
 
@@ -146,6 +149,8 @@ def _hardware_warnings(status: Status, reply: Json) -> list[str]:
         f"The {SENSOR_NAMES.get(name, name)} is lost ({fault}). Check its wires."
         for name, fault in status.sensor_faults.items()
     ]
+    if reply["blower_stuck_on"]:
+        warnings.append(flags.explain("blower_stuck_on"))
     if reply["clock_fault"] == "no answer":
         warnings.append("The clock chip does not answer. Check its wires, then `hivol clock set`.")
     elif reply["clock_fault"]:
@@ -181,3 +186,15 @@ def _care_warnings(status: Status, settings: Json) -> list[str]:
             "then use `hivol brushes reset`."
         )
     return warnings
+
+
+def _schedule_warnings(stored: Json, settings: Json) -> list[str]:
+    """A later calibration or setting can leave a schedule that the board will refuse."""
+    line = stored["calibration"] and stored["calibration"][settings["correction"]]
+    return [
+        f"Schedule {schedule['id']} will be missed: the calibration has no "
+        f"{settings['correction']} fit for its flow. Calibrate again, or change it or the settings."
+        for schedule in stored["schedules"]
+        if not line
+        or not is_setpoint_allowed(schedule["flow_std_m3_min"] / reference_factor(settings), line)
+    ]

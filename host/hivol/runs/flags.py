@@ -5,13 +5,14 @@ FLAGS = {
     "outage": "The board lost power or restarted, and sampled nothing meanwhile.",
     "outage_unknown": "The clock was lost during an outage, so nobody knows how long that lasted.",
     "crash": "The firmware crashed or hung, and restarted itself.",
-    "clock_lost": "The clock chip stopped. Change its battery, and set the clock.",
+    "clock_lost": "The clock chip stopped or jumped. Change its battery, and set the clock.",
     "clock_set": "The clock was set during the run. Its times still follow the old setting.",
     "temperature_substituted": "The air temperature was lost. The barometer's own stood in, less "
     "the enclosure's warmth, or else the last good reading.",
     "humidity_substituted": "The humidity was lost. The last good reading stood in.",
     "pressure_substituted": "The barometer was lost. The last good reading stood in.",
-    "inlet_lost": "The inlet barometer was lost. Those minutes use the method's flow term.",
+    "inlet_lost": "The inlet barometer was lost, or its hose was off. Those minutes use the "
+    "method's flow term.",
     "dp_estimated": "The Δp sensor was lost. The valve was held, and the flow taken as unchanged.",
     "dp_lost": "The Δp sensor stayed lost for a minute. Check its wires and hoses.",
     "bus_stuck": "The sensors' bus hung. Check its wires for damp or damage.",
@@ -25,6 +26,8 @@ FLAGS = {
     "blower_failure": "No air moved. Check the blower, its brushes, fuse and relay; without an "
     "inlet barometer, a sealed inlet or a loose Δp hose looks the same.",
     "valve_stuck": "The flow did not follow the valve. Check the valve and its wires.",
+    "blower_stuck_on": "Air still moved after the blower was switched off, and was not totalled. "
+    "The valve was shut. Unplug the blower, and change the relay.",
     "detail_dropped": "The flash was full, so some minutes have no record. The total is whole.",
     # Found by the host
     "detail_missing": "The board no longer had all the minute records. The total is whole.",

@@ -16,6 +16,7 @@ from hivol_shared.settings import reference_factor
 
 _ROUNDING = 0.001  # of a record's fields, and of the board's 32-bit floats
 _UNSTEADY = 0.03
+_SWUNG = 0.15  # between no flow and a choked throat
 _FLAG_WORDS = {
     records.STARTING: "starting",
     records.TEMPERATURE_SUBSTITUTED: "temperature_substituted",
@@ -62,9 +63,13 @@ class Minutes:
         tolerance, valve = 0.0, None
         for minute in self.records:
             slope, intercept = meter.line(minute.filter_drop_pa)[:2]
-            unsteady = valve is None or abs(minute.valve - valve) > 0.02
-            curved = minute.filter_drop_pa is not None and (unsteady or minute.flags)
-            tolerance += minute.volume_ml / 1e6 * (_UNSTEADY if curved else _ROUNDING)
+            moved = minute.valve if valve is None else abs(minute.valve - valve)
+            share = _ROUNDING
+            if minute.filter_drop_pa is not None and (moved > 0.02 or minute.flags):
+                share = _UNSTEADY
+            if minute.filter_drop_pa is not None and 0 < minute.tapered_s < 58:
+                share = _UNSTEADY if minute.flags & records.STARTING else _SWUNG
+            tolerance += minute.volume_ml / 1e6 * share
             tolerance += abs(intercept / slope) * minute.tapered_s / 60
             valve = minute.valve
         return tolerance

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from hivol.runs.summary import Summary
 
 _ORDERLY_ENDS = ("completed", "volume_reached", "stopped")
-_NEVER_VALID = ("outage_unknown", "volume_mismatch")
+_NEVER_VALID = ("outage_unknown", "volume_mismatch", "blower_stuck_on")
 
 
 def broken_limits(run: "Summary") -> dict[str, str]:

@@ -109,6 +109,12 @@ class Bench:
 
     def aim(self, dp_pa: float) -> None:
         """Have the board steer for this Δp."""
+        range_pa = self.sampler.info.profile["dp"]["range_pa"]
+        if not 0.015 * range_pa <= dp_pa <= 0.95 * range_pa:
+            raise HivolError(
+                f"That flow takes {dp_pa / PA_PER_INH2O:.1f} inH2O in this air, which is out of "
+                "the Δp sensor's reach. Choose a flow nearer to 0.225 m³/min."
+            )
         target_pa = dp_pa + self.zero_dp_pa
         self._link.request("bench.drive", blower=True, for_s=ORDER_S, dp_pa=target_pa)
 

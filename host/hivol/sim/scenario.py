@@ -74,7 +74,7 @@ def _scenario(top: Section, path: Path) -> Scenario:
 
 
 def _plan(run: Section) -> Plan:
-    flow = run.number("flow_m3_min", 0.05, 0.3, 0.225)
+    flow = run.number("flow_m3_min", 0.08, 0.3, 0.225)
     volume = run.number("volume_m3", 0.01, 1e4) if "volume_m3" in run else None
     if volume and "hours" not in run:
         return Plan.lasting(flow, None, volume)

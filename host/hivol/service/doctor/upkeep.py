@@ -31,7 +31,7 @@ def check_clock(profile: Json, reply: Json, status: Status) -> Finding:
         return Finding(
             "clock",
             "failed",
-            "The DS3231 clock has stopped. Check its coin cell, then use `hivol clock set`.",
+            "The DS3231 clock has stopped or jumped. Check its coin cell, then `hivol clock set`.",
         )
     if abs(status.clock_ahead_s) > CLOCK_LIMIT_S:
         side = "ahead of" if status.clock_ahead_s > 0 else "behind"
