@@ -26,6 +26,9 @@ class Plan:
     volume_std_m3: float | None = None
 
     def __post_init__(self) -> None:
+        if 10 <= self.flow_std_m3_min <= 3000:
+            flow = f"{self.flow_std_m3_min:g}"
+            raise InputError(f"No sampler draws {flow} m³/min. Did you mean {flow}L/min?")
         try:
             plan.check_plan(self.to_json())
         except ValueError as error:

@@ -47,7 +47,8 @@ def check_setting(name: str, value: object) -> None:
     elif len(row) == 4:
         check_number(name, value, row[2], row[3])
     elif isinstance(value, bool) or value not in row[2]:
-        raise ValueError(f"{name} must be one of {row[2]}, not {value}")
+        choices = ", ".join(str(choice) for choice in row[2])
+        raise ValueError(f"{name} must be one of {choices}; not {value}")
 
 
 def check_number(name: str, value: object, low: float, high: float) -> None:

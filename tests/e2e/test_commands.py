@@ -124,3 +124,20 @@ def test_a_pc_far_from_utc_sets_the_same_instant(port):
     board = datetime.fromisoformat(json.loads(said.stdout)["board"])
     assert board.timestamp() == pytest.approx(time.time(), abs=1800)  # it runs 60 times too fast
     assert "utc_offset_h=12" in said.stderr
+
+
+def test_a_loaded_sample_is_spared_and_a_reused_id_is_pointed_out(port):
+    hivol("calibrate", "upload", WORKSHEET)
+    hivol("sample", "load", "A")
+    assert "Sample A is loaded" in hivol("check", "leak", exit_code=1).stderr
+    hivol("run", "start", "--duration", "1h")
+    hivol("run", "stop")
+    assert "sample id 'A' too" in hivol("run", "start", "--duration", "1h", "--sample", "A").stderr
+    hivol("run", "stop")
+    assert "2 runs have the sample id 'A'" in hivol("pull").stderr
+
+
+def test_a_run_that_will_outgrow_the_flash_is_warned_of(port, tmp_path, micropython):
+    hivol("calibrate", "upload", WORKSHEET)
+    hivol("sim", "fault", "storage_full", "--state", tmp_path / "board")
+    assert "hivol pull" in hivol("run", "start", "--duration", "24h").stderr

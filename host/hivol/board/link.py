@@ -99,12 +99,12 @@ class Link:
     def _why_silent(self) -> str:
         if _PROMPT in self._heard:
             return (
-                f"MicroPython answers on {self._name}, but hivol's firmware does not start. "
-                "Install the firmware again; the board's data is kept."
+                f"MicroPython answers on {self._name}, but hivol's firmware is missing or does "
+                "not start. Use `hivol install`, which keeps the board's data."
             )
         return (
             f"No answer from {self._name}. Check that this is the sampler's port, that the board "
-            "has power and that the firmware is installed, then try again."
+            "has power and that `hivol flash` has prepared it, then try again."
         )
 
 

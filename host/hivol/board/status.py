@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Self
 
 from hivol import times
@@ -175,10 +175,27 @@ def _care_warnings(status: Status, settings: Json) -> list[str]:
             warnings.append(
                 f"The calibration is {age.days} days old, so runs are invalid. Calibrate again."
             )
-    if status.next_start and status.loaded_sample is None:
+    if status.next_start and status.run:
+        clash = datetime.fromisoformat(status.next_start) < datetime.fromisoformat(
+            status.run.expected_end
+        )
+        warnings.append(
+            f"The run of {times.readable(status.next_start)} will be missed, "
+            + (
+                "as this one will not be over."
+                if clash
+                else "unless a new sample is loaded after this one."
+            )
+        )
+    elif status.next_start and status.loaded_sample is None:
         warnings.append(
             f"No new sample is loaded, so the run of {times.readable(status.next_start)} will be "
             "missed. Fit a filter, then use `hivol sample load` or hold the button for 3 s."
+        )
+    sample_id = status.run.sample_id if status.run else status.loaded_sample
+    if sample_id and status.last_run and status.last_run.sample_id == sample_id:
+        warnings.append(
+            f"The last run had the sample id {sample_id!r} too. Check that this is a fresh filter."
         )
     if status.blower_h >= settings["brush_life_h"]:
         warnings.append(

@@ -44,7 +44,7 @@ def confirm(question: str, default: bool = True) -> bool:
 
 def wait_until_ready(instruction: str) -> None:
     """With nobody there, it is taken as done."""
-    note(click.wrap_text(instruction))
+    note(instruction)
     if is_attended():
         ask("Press Enter when ready; the blower will start", str, default="")
 
@@ -57,6 +57,18 @@ def ask(question: str, parse: Callable[[str], T], default: str | None = None) ->
             return parse(answer)
         except (InputError, click.BadParameter) as error:
             note(str(error))
+
+
+def spare_loaded_sample(sampler: Sampler) -> None:
+    """Air that the bench draws through a sample is never counted."""
+    if (sample_id := sampler.status().loaded_sample) is None:
+        return
+    danger = f"Sample {sample_id or '(no id)'} is loaded, and air drawn through it would not count."
+    if not is_attended():
+        raise HivolError(f"{danger} Take it out, and use `hivol sample unload`.")
+    note(danger)
+    if not confirm("Have you taken it out?", default=False):
+        raise click.Abort
 
 
 def require_sensors(sampler: Sampler) -> None:

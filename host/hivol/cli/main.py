@@ -8,7 +8,7 @@ import click
 
 from hivol import __version__
 from hivol.cli.lazy import LazyGroup
-from hivol.cli.output import example
+from hivol.cli.output import example, wrapped
 from hivol.errors import HivolError
 
 
@@ -17,7 +17,8 @@ class _Program(LazyGroup):
         try:
             return super().invoke(ctx)
         except HivolError as error:
-            raise click.ClickException(str(error)) from error
+            message = wrapped(f"Error: {error}", stderr=True).removeprefix("Error: ")
+            raise click.ClickException(message) from error
 
 
 @click.group(

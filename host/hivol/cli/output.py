@@ -4,7 +4,9 @@ Nothing printed here is read as markup, so users' text stays text.
 """
 
 import json
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NoReturn
 
@@ -31,6 +33,25 @@ def console(stderr: bool = False) -> "Console":
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
+def terminal_width(stderr: bool = False) -> int | None:
+    """None for a file or a pipe, where nothing is wrapped."""
+    return (
+        shutil.get_terminal_size().columns
+        if (sys.stderr if stderr else sys.stdout).isatty()
+        else None
+    )
+
+
+def wrapped(text: str, indent: int = 0, stderr: bool = False) -> str:
+    """Broken between words. Lines after the first are indented."""
+    if (width := terminal_width(stderr)) is None:
+        return text
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(map(wrapper.fill, text.split("\n")))
+
+
 def print_json(document: Json) -> None:
     click.echo(json.dumps(document, indent=2, allow_nan=False))
 
@@ -40,7 +61,7 @@ def print_fields(fields: Iterable[tuple[str, str]]) -> None:
     rows = list(fields)
     width = max(len(label) for label, _ in rows)
     for label, value in rows:
-        click.echo(f"{label:<{width}}  {value}")
+        click.echo(wrapped(f"{label:<{width}}  {value}", width + 2))
 
 
 def print_table(
@@ -61,11 +82,11 @@ def print_table(
 
 def note(message: str) -> None:
     """Progress or advice. It goes to standard error, so it is safe beside --json."""
-    click.echo(message, err=True)
+    click.echo(wrapped(message, stderr=True), err=True)
 
 
 def warn(message: str) -> None:
-    click.echo(f"{click.style('Warning:', fg='yellow')} {message}", err=True)
+    note(f"{click.style('Warning:', fg='yellow')} {message}")
 
 
 def exit_outside_limits() -> NoReturn:

@@ -45,7 +45,7 @@ class Monitor:
     poc: str = "1"
     unit: str = "001"
     agency: str = ""
-    duration: str = ""  # by default from each run's plan
+    duration: str = ""  # for runs that were planned for neither 24 h nor 1 h
     frequency: str = ""
     action: str = "I"
 
@@ -76,8 +76,14 @@ def raw_data(
 ) -> Transactions:
     """A line for each run and parameter: a value, or the null code of an invalid or missed run."""
     found, out = _by_run_and_parameter(monitor, list(results)), Transactions()
+    odd_s = [run.planned_s for run in runs if not _duration(run)]
+    if monitor.duration and odd_s and max(odd_s) > min(odd_s) * (1 + 2 * _PLAN_SLACK):
+        raise InputError(
+            f"One duration code cannot stand for runs of {min(odd_s) / 3600:.3g} h and of "
+            f"{max(odd_s) / 3600:.3g} h. Export them apart, choosing the runs by their dates."
+        )
     for run in _one_for_each_start(runs, out.warnings):
-        if not (duration := monitor.duration or _duration(run)):
+        if not (duration := _duration(run) or monitor.duration):
             out.warnings.append(
                 f"Run {run.run_id} is left out: it was planned for neither 24 h nor 1 h. "
                 "Give its code with --duration-code."

@@ -32,6 +32,7 @@ def run_report(archive: Archive, run_id: str, assumptions: Assumptions = DEFAULT
         budget=archive.budget(run, assumptions),
         replaced=assumptions.replaced(),
         calibration=calibration,
+        first=archive.calibration(entry.pulled),
         days_before=lambda day: (date.fromisoformat(run.start[:10]) - date.fromisoformat(day)).days,
         checks=_nearest_checks(archive.flow_checks(run.sampler), run),
         digests=archive.digests(run_id),
@@ -54,6 +55,8 @@ def _plot(
 
 def _nearest_checks(checks: list[Json], run: Summary) -> dict[str, Json | None]:
     start = datetime.fromisoformat(run.start)
+    times = (datetime.fromisoformat(check["time"]).astimezone(start.tzinfo) for check in checks)
+    checks = [check | {"time": time.isoformat()} for check, time in zip(checks, times, strict=True)]
     before = sum(datetime.fromisoformat(check["time"]) <= start for check in checks)
     return {
         "before": checks[before - 1] if before else None,

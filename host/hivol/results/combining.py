@@ -60,6 +60,17 @@ def mean_blanks(blanks: Iterable[Measurement]) -> dict[Hashable, Mass]:
     return means
 
 
+def blank_for(
+    each: Measurement, fractions: Sequence[Measurement], blanks: dict[Hashable, Mass]
+) -> Mass | None:
+    """A total that we added up has the blanks of just those fractions that went into it."""
+    if each.row:
+        return blanks.get(substance(each))
+    detected = (substance(part) for part in fractions if part.mass.value is not None)
+    parts = [blanks[what] for what in detected if what in blanks]
+    return masses.total(parts) if parts else blanks.get(substance(each))
+
+
 def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> dict[Hashable, list[T]]:
     groups = defaultdict(list)
     for item in items:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.results import masses
-from hivol.results.combining import grouped, mean_blanks, substance, with_totals
+from hivol.results.combining import blank_for, grouped, mean_blanks, with_totals
 from hivol.results.masses import Mass
 from hivol.results.result import FORMAT, Result
 from hivol.results.sheet import Measurement, Sheet
@@ -64,7 +64,16 @@ class _Joiner:
         blanks = mean_blanks(each for each, _ in rows if self._is_field_blank(each))
         if subtract and not blanks:
             self._warnings.append("No field blank has a detected mass, so none was subtracted.")
-        results = [self._result(*row, blanks.get(substance(row[0])), subtract) for row in rows]
+        samples = grouped(sheet.measurements, lambda each: (self._identity(each), each.analyte))
+        results = [
+            self._result(
+                each,
+                flags,
+                blank_for(each, samples[self._identity(each), each.analyte], blanks),
+                subtract,
+            )
+            for each, flags in rows
+        ]
         unmatched = _ids_flagged(results, "unmatched")
         return Results(
             results,

@@ -16,6 +16,7 @@ from hivol_shared.flow import standard_flow
 from hivol_shared.meter import Meter
 
 MAX_REASON = 500
+_MOST_RATIO = 1.7  # the largest known mistake, an actual-flow pair, is 1.6
 _RANGE_SLACK = 0.01  # as on the board
 _KEYS = (
     "volume_std_m3 volume_uncertainty_m3 volume_actual_m3 flow_mean_m3_min calibration correction "
@@ -70,6 +71,11 @@ def _revised(
     old = Meter(archive.stored(run.run_id)["calibration"], run.correction == "compensated")
     new = Meter(calibration.brief(), correction == "compensated")
     ratio, limit_flags = _ratio(run, minutes, old, new), validity.broken_limits(run)
+    if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO:
+        raise InputError(
+            f"That would change run {run.run_id} by {100 * (ratio - 1):+.0f} %, which is no "
+            "correction. Check that the line is the sampler's, and not the orifice's."
+        )
     scaled = dataclasses.replace(
         run,
         volume_std_m3=round(run.volume_std_m3 * ratio, 6),

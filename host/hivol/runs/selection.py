@@ -57,7 +57,9 @@ def serials_of(sampler: str, entries: Iterable[Entry]) -> set[str]:
     wanted = sampler.casefold()
     if found := {serial for serial, name in known if wanted in (serial, name.casefold())}:
         return found
-    names = ", ".join(f"{serial} {name}".strip() for serial, name in sorted(known)[:20])
+    names = ", ".join(
+        f"{serial} {name}".strip() for serial, name in list(dict(sorted(known)).items())[:20]
+    )
     raise InputError(f"No run is from a sampler {sampler!r}. The archive has: {names or 'none'}.")
 
 

@@ -137,7 +137,7 @@ def test_sample_ids_stay_text_and_never_reach_a_path(shelf):
     for day, name in enumerate(AWKWARD_IDS):
         shelf.add(name, day=day)
     assert ids("runs") == list(AWKWARD_IDS)
-    rows = run("runs").stdout.splitlines()[2:]
+    rows = run("runs").stdout.splitlines()[2:-1]
     assert [row[18:].split("  ")[0] for row in rows] == list(AWKWARD_IDS)
     assert {path.parts[0] for path in shelf.contents()} == {"aaaaaa"}
 

@@ -180,3 +180,13 @@ def test_a_refusal_writes_nothing(shelf, tmp_path, options, status, words):
     shelf.sheet("sample,Pb (ug),Cd (ug)\nA,27,ND\n")
     assert words in run(f"export {options}", status=status).stderr
     assert not list(tmp_path.glob("x.*"))
+
+
+def test_a_duration_code_is_only_for_the_runs_that_have_none(shelf):
+    shelf.add("A")
+    shelf.add("B", day=1, minutes=240)
+    shelf.sheet("sample,Pb (ug)\nA,27\nB,1\n")
+    options = f"--results lab.csv --duration-code 3 {MONITOR}"
+    assert fields(options, 8) == [("1",), ("3",)]
+    shelf.add("C", day=2, minutes=480)
+    assert "Export them apart" in run(f"export -o out.aqs {options}", status=1).stderr

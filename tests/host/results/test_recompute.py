@@ -111,3 +111,12 @@ def test_recomputing_recovers_the_simulated_truth(tmp_path):
     assert error_percent("method") - outcome.error_percent == pytest.approx(5, abs=0.2)
     assert error_percent("method") > 2.5
     assert abs(error_percent("compensated")) < 0.5
+
+
+def test_a_typed_line_keeps_the_range_and_an_orifices_pair_is_refused(shelf):
+    before = shelf.add("A").calibration
+    refused = run("recompute A --slope 9.8 --intercept -0.03 --reason x", status=1)
+    assert "not the orifice's" in refused.stderr
+    (entry,) = run_json("recompute A --slope 34 --intercept -1.5 --reason x")["runs"]
+    (later,) = entry["recomputations"]
+    assert later["calibration"]["flow_min_m3_min"] == before.flow_min_m3_min

@@ -196,3 +196,10 @@ def test_the_sheet_and_the_archive_are_never_written_over(joined):
     assert "holds the readings" in run("results lab.csv -o lab.csv", status=1).stderr
     inside = "archive/aaaaaa/aaaaaa-0001-0001/minutes.csv"
     assert "archive's own" in run(f"export -o {inside}", status=1).stderr
+
+
+def test_a_total_loses_only_the_blanks_of_the_fractions_in_it(joined):
+    text = "sample,Pyrene filter (ng),Pyrene PUF (ng)\nA,ND,88.1\nFB-1,0.4,1.1\n"
+    _, puf, total = joined(text, "--subtract-blanks")["results"][:3]
+    assert total["blank_ug"] == pytest.approx(0.0011)
+    assert total["concentration_ug_m3"] == pytest.approx(puf["concentration_ug_m3"])

@@ -1,6 +1,7 @@
 """hivol pull"""
 
 import dataclasses
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -10,7 +11,8 @@ from hivol.board.sampler import connect
 from hivol.board.status import Status
 from hivol.cli import output
 from hivol.cli.board import archive_option, port_option, progress_bar
-from hivol.cli.views.run import print_run, print_runs, standard
+from hivol.cli.views.run import print_flag_key, print_run, print_runs, standard
+from hivol.runs.archive import Archive
 
 _SHOWN_IN_FULL = 3
 
@@ -33,7 +35,7 @@ def command(archive: Path, port: str | None, as_json: bool) -> None:
         output.print_json(dataclasses.asdict(pulled) | {"in_progress": in_progress})
     else:
         _print(pulled, status, archive)
-    for problem in pulled.problems:
+    for problem in pulled.problems + _reused_ids(pulled, archive):
         output.warn(problem)
     if disputed := [run.run_id for run in pulled.runs if "volume_mismatch" in run.flags]:
         output.warn(f"The records do not bear out the board's total of {', '.join(disputed)}.")
@@ -43,6 +45,7 @@ def command(archive: Path, port: str | None, as_json: bool) -> None:
 def _print(pulled: Pulled, status: Status, archive: Path) -> None:
     if len(pulled.runs) > _SHOWN_IN_FULL:
         print_runs(pulled.runs)
+        print_flag_key(pulled.runs)
     else:
         for run in pulled.runs:
             print_run(run)
@@ -51,3 +54,13 @@ def _print(pulled: Pulled, status: Status, archive: Path) -> None:
     if status.run:
         so_far = f"{status.run.volume_std_m3:.3f} m³ {standard(status.reference_c)}"
         click.echo(f"Run {status.run.run_id} is under way, with {so_far} so far.")
+
+
+def _reused_ids(pulled: Pulled, archive: Path) -> list[str]:
+    new = {run.sample_id for run in pulled.runs if run.sample_id}
+    counts = Counter(run.sample_id for run in Archive(archive).runs().runs) if new else Counter()
+    return [
+        f"{counts[name]} runs have the sample id {name!r}. Tell the laboratory each run's own id."
+        for name in sorted(new)
+        if counts[name] > 1
+    ]

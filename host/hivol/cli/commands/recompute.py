@@ -69,14 +69,17 @@ def _calibration(
     slope: float | None,
     intercept: float | None,
 ) -> Calibration:
-    """A typed line keeps the date of the one that it corrects, and so is no younger."""
+    """A typed line keeps the date and the flows of the one that it corrects."""
     if source and slope is None and intercept is None:
         is_id = CALIBRATION_ID.fullmatch(source)
         return archive.find_calibration(source) if is_id else Calibration.load(Path(source))
     if source or slope is None or intercept is None:
         raise click.UsageError("Give either --calibration, or --slope with --intercept.")
-    dates = (date.fromisoformat(run.calibration.date) for run in runs if run.calibration)
-    return Calibration.from_line(slope, intercept, date=min(dates, default=None))
+    briefs = (run.calibration for run in runs if run.calibration)
+    if (old := min(briefs, key=lambda brief: brief.date, default=None)) is None:
+        return Calibration.from_line(slope, intercept)
+    flows = (old.flow_min_m3_min, old.flow_max_m3_min)
+    return Calibration.from_line(slope, intercept, flows, date.fromisoformat(old.date))
 
 
 def _row(entry: Entry) -> tuple[str, ...]:

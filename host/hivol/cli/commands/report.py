@@ -32,6 +32,8 @@ def command(
     Name a run by its id or its sample's. Name a calibration by its id in the archive, or by the
     file that `calibrate fit`, `orifice fit` or `rotameter fit` saved.
     """
+    if target and target.suffix.lower() == ".pdf":
+        raise click.UsageError("A report is HTML. Write it as .html, and print that to PDF.")
     source = as_file(subject)
     kind, name, page = _page(subject, source, Archive(archive), assumptions)
     target = target or Path(f"{name}.html")

@@ -8,7 +8,7 @@ import click
 
 from hivol.cli.archive_options import selection_options
 from hivol.cli.board import archive_option
-from hivol.cli.output import example, json_option, warn
+from hivol.cli.output import example, json_option, warn, wrapped
 from hivol.cli.views.run import print_runs
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Completeness, Selection, completeness
@@ -64,7 +64,8 @@ def _print(entries: list[Entry], counts: list[Completeness], due: str) -> None:
     if counts:
         click.echo()
     for each in counts:
-        click.echo(
+        line = (
             f"{each.sampler_name or each.sampler} is {each.percent:g} % complete: {each.valid} "
             f"valid, {each.invalid} invalid and {each.missed} missed, of {each.scheduled} {due}."
         )
+        click.echo(wrapped(line, 2))

@@ -5,7 +5,7 @@ import click
 from hivol import times
 from hivol.board.sampler import connect
 from hivol.cli.board import port_option
-from hivol.cli.output import example, json_option, print_json
+from hivol.cli.output import example, json_option, print_json, warn
 
 
 @click.group("sample", epilog=example("hivol sample load PUF-18"))
@@ -37,7 +37,8 @@ def unload(port: str | None, as_json: bool) -> None:
 def _change(sample_id: str | None, port: str | None, as_json: bool) -> None:
     with connect(port) as sampler:
         sampler.load_sample(sample_id)
-        next_start = sampler.status().next_start
+        status = sampler.status()
+    next_start = status.next_start
     if as_json:
         print_json({"loaded_sample": sample_id, "next_start": next_start})
     elif sample_id is None:
@@ -45,3 +46,5 @@ def _change(sample_id: str | None, port: str | None, as_json: bool) -> None:
     else:
         when = f"for {times.readable(next_start)}" if next_start else "and nothing is scheduled"
         click.echo(f"Sample {sample_id or '(no id)'} is loaded, {when}.")
+    for warning in status.warnings:
+        warn(warning)

@@ -62,7 +62,9 @@ def _summary(calibration: Calibration) -> list[tuple[str, str]]:
         "Sampler": calibration.sampler,
         "Air": temperature_k and pressure_pa and figures.conditions(temperature_k, pressure_pa),
         "Orifice": orifice
-        and f"{orifice.serial} (slope {orifice.slope:g}, intercept {orifice.intercept:g})".strip(),
+        and f"{orifice.serial}: slope {orifice.slope:g}, intercept {orifice.intercept:g}".lstrip(
+            ": "
+        ),
         "Slope": figures.digits(line.slope, 5),
         "Intercept": f"{line.intercept:.3f}",
         "r": "" if line.r is None else f"{line.r:.5f}",

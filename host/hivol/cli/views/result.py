@@ -1,6 +1,7 @@
 """Concentrations and uncertainty budgets, as people read them."""
 
 import math
+import statistics
 from collections.abc import Iterable, Sequence
 
 import click
@@ -17,16 +18,13 @@ _MOST_NAMED = 20
 
 
 def print_results(results: Sequence[Result], budgets: bool = False) -> None:
-    largest: dict[str, float] = {}
-    for each in results:
-        size = abs(each.concentration_ug_m3 or each.limit_ug_m3 or 0)
-        largest[each.analyte] = max(size, largest.get(each.analyte, 0))
+    units = _units(results)
     headers = ("Sample", "Start", "Analyte", "Mass", "Std m³", "Result", "±", "Unit", "Flags")
-    rows = (_row(each, *unit_for(largest[each.analyte])) for each in results)
+    rows = (_row(each, *units[each.analyte == PARTICULATE]) for each in results)
     print_columns(headers, rows, text_columns=(0, 1, 2, 7, 8))
     _print_key(results)
     for each in (each for each in results if budgets and each.budget):
-        unit, scale = unit_for(largest[each.analyte])
+        unit, scale = units[each.analyte == PARTICULATE]
         click.secho(f"\n{each.sample_id}: {each.analyte} {each.fraction}\n", bold=True)
         print_budget(each.budget, unit, scale)
 
@@ -66,6 +64,15 @@ def warn_of_names(lead: str, names: Sequence[str]) -> None:
 def unit_for(ug_m3: float) -> tuple[str, float]:
     """The unit in which a concentration reads best, and how many of it make 1 µg/m³."""
     return next((each for each in _UNITS if ug_m3 * each[1] >= 0.1), _UNITS[2 if ug_m3 else 0])
+
+
+def _units(results: Sequence[Result]) -> dict[bool, tuple[str, float]]:
+    """One for weighed particles and one for all analytes, so that rows can be compared."""
+    sizes: dict[bool, list[float]] = {True: [], False: []}
+    for each in results:
+        if size := abs(each.concentration_ug_m3 or each.limit_ug_m3 or 0):
+            sizes[each.analyte == PARTICULATE].append(size)
+    return {kind: unit_for(statistics.median_high(found or [0])) for kind, found in sizes.items()}
 
 
 def _row(result: Result, unit: str, scale: float) -> tuple[str, ...]:
@@ -108,4 +115,4 @@ def _print_key(results: Sequence[Result]) -> None:
         click.echo(f"\nAt {degrees} °C and 101.325 kPa. ± is the expanded uncertainty, k = 2.")
     used = {flag for each in results for flag in each.flags}
     for flag in (flag for flag in FLAGS if flag in used):
-        click.echo(f"{flag}: {FLAGS[flag]}")
+        click.echo(output.wrapped(f"{flag}: {FLAGS[flag]}", 2))

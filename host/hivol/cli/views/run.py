@@ -36,9 +36,19 @@ def print_run(run: Summary) -> None:
 
 def print_runs(runs: Sequence[Summary], recomputed: Collection[str] = ()) -> None:
     """`recomputed` are the ids of those that stand under a corrected calibration."""
-    headers = ("Run", "Sample", "Start", "Sampled", "Std m³", "± m³", "At °C", "Verdict", "Flags")
-    rows = (_row(run, run.run_id in recomputed) for run in runs)
-    print_columns(headers, rows, text_columns=(0, 1, 2, 7, 8))
+    references = {run.reference_c for run in runs}
+    headers = ("Run", "Sample", "Start", "Hours", "Std m³", "± m³", "Verdict", "Flags")
+    rows = (_row(run, run.run_id in recomputed, len(references) > 1) for run in runs)
+    print_columns(headers, rows, text_columns=(0, 1, 2, 6, 7))
+    if len(references) == 1:
+        click.echo(f"Volumes are {standard(references.pop())}.")
+
+
+def print_flag_key(runs: Sequence[Summary]) -> None:
+    if used := dict.fromkeys(flag for run in runs for flag in run.flags):
+        click.echo()
+        print_fields((flag, flags.explain(flag)) for flag in used)
+        click.echo("\n`hivol report RUN` gives the times and the figures.")
 
 
 def uncertainty(expanded_m3: float, volume_m3: float) -> str:
@@ -50,15 +60,14 @@ def _rounded(expanded_m3: float) -> str:
     return f"{expanded_m3:.{3 if expanded_m3 < 1 else 1}f}"
 
 
-def _row(run: Summary, recomputed: bool) -> tuple[str, ...]:
+def _row(run: Summary, recomputed: bool, with_reference: bool) -> tuple[str, ...]:
     return (
         run.run_id,
         run.sample_id,
         times.readable(run.start)[:16],
-        times.span(run.sampled_s),
-        f"{run.volume_std_m3:.3f}",
+        f"{run.sampled_s / 3600:.2f}",
+        f"{run.volume_std_m3:.3f}" + f" at {run.reference_c:2g} °C" * with_reference,
         _rounded(run.volume_uncertainty_m3) if run.sampled_s else "",
-        f"{run.reference_c:g}",
         run.verdict.replace("invalid", "INVALID"),
         " ".join(["(recomputed)"] * recomputed + run.flags),
     )

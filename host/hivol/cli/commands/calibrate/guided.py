@@ -59,6 +59,7 @@ def command(
     with connect(port) as sampler, dialog.on_standard_error(as_json):
         check_free(sampler, warm_up_s + _POINTS_TAKE_S)
         dialog.require_sensors(sampler)
+        dialog.spare_loaded_sample(sampler)
         orifice, warnings = dialog.choose_orifice(sampler, given)
         setpoint = checks.setpoint_at_25c(sampler, flow)
         with Bench(sampler, dialog.POLL_S) as bench:

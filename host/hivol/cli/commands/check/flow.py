@@ -45,6 +45,7 @@ def command(
         check_free(sampler, warm_up_s + _TAKES_S)
         checks.active_calibration(sampler)
         dialog.require_sensors(sampler)
+        dialog.spare_loaded_sample(sampler)
         orifice, _ = dialog.choose_orifice(sampler, given)
         with Bench(sampler, dialog.POLL_S) as bench:
             check = checks.FlowCheck(bench, orifice, checks.setpoint_at_25c(sampler, flow))
@@ -64,8 +65,11 @@ def _ask(check: checks.FlowCheck, unit: str, limit: float) -> Json:
         fields = dialog.take_reading(
             "Flow check", check.hold, lambda p: check.measure(p, limit), unit
         )
-        question = f"That is {fields['percent_difference']:+.1f} %, which fails. Is it read right?"
-        if fields["passed"] or dialog.confirm(question):
+        if fields["passed"]:
+            return fields
+        slip = _likely_slip(fields)
+        output.note(f"That is {fields['percent_difference']:+.1f} %, which fails. {slip or ''}")
+        if dialog.confirm("Is it read right?", default=not slip):
             return fields
 
 
@@ -79,9 +83,13 @@ def _fields(record: Json) -> list[tuple[str, str]]:
     ]
 
 
-def _advice(record: Json) -> str:
+def _likely_slip(record: Json) -> str | None:
     ratio = record["standard_flow_std_m3_min"] / record["sampler_flow_std_m3_min"]
-    return plausibility.flow_ratio_cause(ratio) or (
+    return plausibility.flow_ratio_cause(ratio)
+
+
+def _advice(record: Json) -> str:
+    return _likely_slip(record) or (
         "Look for a leak with `hivol check leak`, then calibrate again. "
         "Runs since the last good check are in doubt."
     )

@@ -25,6 +25,7 @@ def command(limit: float, port: str | None, as_json: bool) -> None:
     with connect(port) as sampler:
         check_free(sampler, _TAKES_S)
         dialog.require_sensors(sampler)
+        dialog.spare_loaded_sample(sampler)
         sampler.local_time()  # the record needs it
         dialog.wait_until_ready(
             "Fit the orifice and block its holes and its tap. Take the manometer off, or its "
@@ -42,7 +43,8 @@ def command(limit: float, port: str | None, as_json: bool) -> None:
 def _confirm_blower(passed: bool) -> Json:
     """A dead blower would pass, and without the inlet barometer only an ear can tell."""
     if not dialog.is_attended():
-        output.warn("Nothing shows that the blower ran. `hivol doctor` checks it.")
+        if passed:
+            output.warn("Nothing shows that the blower ran. `hivol doctor` checks it.")
         return {"blower_heard": None}
     heard = dialog.confirm("Did the blower run?")
     return {"blower_heard": heard, "passed": passed and heard}
