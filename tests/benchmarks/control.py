@@ -14,6 +14,7 @@ WORSE_VALVES = {"3 times slower": "valve_slow", "3 times the backlash": "valve_b
 
 def responses(field, case):
     """Each step's name and trace, unless the blower cannot reach the flow after it."""
+    field.board.sleep(60)  # for the valve to shut, as it does between runs
     field.start(case, 3600)
     for name, mains in (("start", 1), ("mains", 0.9), ("mains", 1), ("mains", 1.1), ("mains", 1)):
         field.board.clear("mains")

@@ -23,7 +23,8 @@ FLAGS = {
     "without an inlet barometer, a weak blower looks the same.",
     "blower_weak": "The valve works and the filter is clear, yet too little air came. "
     "Check the mains voltage and the brushes.",
-    "blower_failure": "No air moved. Check the blower, its brushes, fuse and relay; without an "
+    "blower_failure": "No air moved. Check the blower, its brushes, fuse and relay, and that the "
+    "valve is not stuck shut; without an "
     "inlet barometer, a sealed inlet or a loose Δp hose looks the same.",
     "valve_stuck": "The flow did not follow the valve. Check the valve and its wires.",
     "blower_stuck_on": "Air still moved after the blower was switched off, and was not totalled. "
