@@ -17,15 +17,8 @@ from hivol_shared.settings import reference_factor
 _ROUNDING = 0.001  # of a record's fields, and of the board's 32-bit floats
 _UNSTEADY = 0.03
 _SWUNG = 0.15  # between no flow and a choked throat
-_FLAG_WORDS = {
-    records.STARTING: "starting",
-    records.TEMPERATURE_SUBSTITUTED: "temperature_substituted",
-    records.PRESSURE_SUBSTITUTED: "pressure_substituted",
-    records.HUMIDITY_SUBSTITUTED: "humidity_substituted",
-    records.OUTSIDE_CALIBRATION: "outside_calibration",
-    records.FLOW_OFF: "flow_off",
-    records.VALVE_AT_LIMIT: "valve_at_limit",
-}
+_NOT_FAULTS = ((records.STARTING, "starting"), (records.OUTSIDE_CALIBRATION, "outside_calibration"))
+_FLAG_WORDS = sorted(_NOT_FAULTS + records.FAULT_WORDS)
 _COLUMNS = (
     "time sampled_s flow_std_m3_min volume_std_m3 dp_pa temperature_c pressure_hpa rh_percent "
     "filter_drop_pa valve_percent estimated_s flags"
@@ -104,5 +97,5 @@ def _row(minute: Minute, header: Json) -> tuple[object, ...]:
         minute.filter_drop_pa,
         f"{minute.valve * 100:.1f}",
         minute.estimated_s,
-        " ".join(word for bit, word in _FLAG_WORDS.items() if minute.flags & bit),
+        " ".join(word for bit, word in _FLAG_WORDS if minute.flags & bit),
     )

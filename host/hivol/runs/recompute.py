@@ -13,7 +13,7 @@ from hivol.runs.summarise import judged
 from hivol.runs.summary import CalibrationBrief, Entry, Recomputation, Summary
 from hivol_shared import records
 from hivol_shared.flow import standard_flow
-from hivol_shared.meter import Meter
+from hivol_shared.meter import Meter, meter_for
 
 MAX_REASON = 500
 _MOST_RATIO = 1.7  # the largest known mistake, an actual-flow pair, is 1.6
@@ -68,7 +68,7 @@ def _revised(
 ) -> Summary:
     minutes, correction = archive.minutes(run.run_id), correction or run.correction
     _check_run(run, minutes, calibration, correction)
-    old = Meter(archive.stored(run.run_id)["calibration"], run.correction == "compensated")
+    old = meter_for(archive.stored(run.run_id))
     new = Meter(calibration.brief(), correction == "compensated")
     ratio, limit_flags = _ratio(run, minutes, old, new), validity.broken_limits(run)
     if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO:

@@ -12,7 +12,7 @@ from hivol.runs.minutes import Minutes
 from hivol.runs.summary import CalibrationBrief, Fault, Outage, Summary
 from hivol.uncertainty import volume_budget
 from hivol_shared.flow import ZERO_CELSIUS_K
-from hivol_shared.meter import Meter
+from hivol_shared.meter import Meter, meter_for
 from hivol_shared.settings import reference_factor
 
 
@@ -107,10 +107,6 @@ def _flow(stored: Json) -> Json:
     }
 
 
-def _meter(stored: Json) -> Meter:
-    return Meter(stored["calibration"], stored["settings"]["correction"] == "compensated")
-
-
 def _volumes(stored: Json, minutes: Minutes) -> Json:
     factor = reference_factor(stored["settings"])
     total_m3 = stored["totals"]["volume_ml"] / 1e6
@@ -119,7 +115,7 @@ def _volumes(stored: Json, minutes: Minutes) -> Json:
         # Where records are missing, the rest stand for them.
         scale = 1 if _is_whole(stored, minutes) else total_m3 / minutes.recorded_m3
         calibration = stored["calibration"]
-        volumes["recomputed"] = scale * minutes.recomputed_m3(_meter(stored))
+        volumes["recomputed"] = scale * minutes.recomputed_m3(meter_for(stored))
         volumes["method"] = scale * minutes.recomputed_m3(Meter(calibration, False))
         if calibration["compensated"]:
             volumes["compensated"] = scale * minutes.recomputed_m3(Meter(calibration, True))
@@ -140,7 +136,7 @@ def _findings(stored: Json, minutes: Minutes) -> list[str]:
     if fewer and "detail_dropped" not in stored["flags"]:
         findings.append("detail_missing")
     if minutes.records:
-        meter, total_m3 = _meter(stored), stored["totals"]["volume_ml"] / 1e6
+        meter, total_m3 = meter_for(stored), stored["totals"]["volume_ml"] / 1e6
         claimed_m3 = total_m3 if _is_whole(stored, minutes) else minutes.recorded_m3
         if abs(minutes.recomputed_m3(meter) - claimed_m3) > minutes.tolerance_m3(meter):
             findings.append("volume_mismatch")
