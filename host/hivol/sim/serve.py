@@ -51,6 +51,8 @@ def serve(
                 )
             files.write_json(memory_file, memory)
             board.sleep(max(0.0, 2 - board.monotonic()))  # past the boot
+            if is_new and not blank:
+                board.connect()  # the first one makes the data's folders, and can take longer
             cable, hands = Cable(board, wire, speed, hurry), Hands(board, state)
             announce(wire.name)
             while True:
