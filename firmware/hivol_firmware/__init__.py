@@ -1,1 +1,1 @@
-"""The sampler's firmware. `supervisor` starts it, and `app` is its loop."""
+"""The sampler's firmware. docs/architecture.md has its folders, and follows the data."""

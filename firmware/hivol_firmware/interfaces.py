@@ -1,4 +1,7 @@
-"""What the firmware asks of the hardware that it is handed. For the type checker only."""
+"""What the firmware asks of the hardware that `wiring` hands it.
+
+Every interfaces.py is for the type checker, and is not installed on the board.
+"""
 
 from typing import Protocol
 
@@ -10,15 +13,31 @@ class Ticks(Protocol):
     def sleep_ms(self, ms: int, /) -> None: ...
 
 
-class Bus(Protocol):
+class I2c(Protocol):
     def writeto(self, address: int, data: bytes, /) -> int: ...
     def readfrom_into(self, address: int, buffer: bytearray, /) -> None: ...
     def readfrom_mem(self, address: int, register: int, length: int, /) -> bytes: ...
     def writeto_mem(self, address: int, register: int, data: bytes, /) -> None: ...
 
 
-class Switch(Protocol):
+class Bus(Protocol):
+    i2c: I2c
+
+    def is_held_low(self) -> bool: ...
+    def recover(self) -> None: ...
+
+
+class Console(Protocol):
+    def read_byte(self, timeout_ms: int, /) -> int | None: ...
+    def write(self, data: bytes, /) -> None: ...
+
+
+class Output(Protocol):
     def value(self, level: int, /) -> None: ...
+
+
+class Input(Protocol):
+    def value(self) -> int: ...
 
 
 class Pwm(Protocol):

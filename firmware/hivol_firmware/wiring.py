@@ -9,14 +9,16 @@ from binascii import hexlify
 import machine
 from micropython import const
 
-from hivol_firmware.outputs import Outputs
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from hivol_firmware.interfaces import Bus, Ticks
+    from hivol_firmware.interfaces import I2c, Input, Output, Pwm, Ticks
 
 # The chip reports a brownout as a power-on, and a panic as a reset.
 _RESET_CAUSES = {1: "power_on", 2: "reset", 3: "watchdog", 5: "soft_reset"}
+_FULL_DUTY = const(65535)
+_BUS_HZ = const(100000)  # I²C's standard mode, which bears longer cables than the default
+_CLEARING_PULSES = const(9)  # a byte and its acknowledgement
+_HALF_PULSE_US = const(5)
 
 
 def load_profile() -> dict:
@@ -24,14 +26,14 @@ def load_profile() -> dict:
         return json.load(file)
 
 
-def make_outputs(profile: dict) -> Outputs:
-    """The blower's relay first, and everything off."""
+def make_outputs(profile: dict) -> "tuple[Output, Pwm, Output]":
+    """The blower's relay, the drive's signal and the LED, all off. The relay goes first."""
     pins, valve = profile["pins"], profile["valve"]
-    blower = machine.Pin(pins["blower"], machine.Pin.OUT, value=0)
+    relay = machine.Pin(pins["blower"], machine.Pin.OUT, value=0)
     led = machine.Pin(pins["led"], machine.Pin.OUT, value=0)
-    shut = round(valve["shut_duty"] * 65535)  # left to itself, PWM starts at 50 %
-    pwm = machine.PWM(machine.Pin(pins["valve"]), freq=valve["pwm_hz"], duty_u16=shut)
-    return Outputs(blower, pwm, led, valve)
+    shut = round(valve["shut_duty"] * _FULL_DUTY)  # left to itself, PWM starts at 50 %
+    signal = machine.PWM(machine.Pin(pins["valve"]), freq=valve["pwm_hz"], duty_u16=shut)
+    return relay, signal, led
 
 
 class Console:
@@ -48,37 +50,47 @@ class Console:
         sys.stdout.buffer.write(data)
 
 
+class Bus:
+    """The sensors' I²C bus."""
+
+    def __init__(self, pins: dict) -> None:
+        self._pins = pins
+        self.recover()  # a reset in the middle of a transfer can leave a chip holding SDA
+
+    def is_held_low(self) -> bool:
+        """Between transfers, both lines of a sound bus are high."""
+        return not (self._scl.value() and self._sda.value())
+
+    def recover(self) -> None:
+        """Clock out whatever a chip is still sending, send a stop, and start the bus afresh."""
+        self._scl = machine.Pin(self._pins["scl"], machine.Pin.OPEN_DRAIN, value=1)
+        self._sda = machine.Pin(self._pins["sda"], machine.Pin.OPEN_DRAIN, value=1)
+        for pin in (self._scl,) * _CLEARING_PULSES + (self._sda,):
+            for level in (0, 1):
+                pin.value(level)
+                time.sleep_us(_HALF_PULSE_US)
+        self.i2c: I2c = machine.I2C(0, scl=self._scl, sda=self._sda, freq=_BUS_HZ)
+
+
 class Board:
     def __init__(self, profile: dict) -> None:
         self.profile = profile
-        self.outputs = make_outputs(profile)
+        self.relay, self.signal, self.led = make_outputs(profile)
         self.ticks: Ticks = time  # type: ignore[assignment]  # the stubs make ticks opaque
         self.console = Console()
         self.serial = hexlify(machine.unique_id()[-3:]).decode()
         self.reset_cause = _RESET_CAUSES.get(machine.reset_cause(), "unknown")
-        if self.reset_cause == "power_on":
-            self.outputs.coasting_ms //= 3  # the blower lost its power before we did
-        self._button = machine.Pin(profile["pins"]["button"], machine.Pin.IN, machine.Pin.PULL_UP)
-        self.recover_bus()  # a reset in the middle of a transfer can leave a chip holding SDA
-
-    def recover_bus(self) -> None:
-        """Clock out whatever a chip is still sending, send a stop, and start the bus afresh."""
-        pins = self.profile["pins"]
-        scl = machine.Pin(pins["scl"], machine.Pin.OPEN_DRAIN, value=1)
-        sda = machine.Pin(pins["sda"], machine.Pin.OPEN_DRAIN, value=1)
-        for pin in (scl,) * 9 + (sda,):
-            for level in (0, 1):
-                pin.value(level)
-                time.sleep_us(5)
-        self.bus: Bus = machine.I2C(0, scl=scl, sda=sda, freq=100000)
-
-    def is_button_down(self) -> bool:
-        return not self._button.value()
+        pins = profile["pins"]
+        self.button: Input = machine.Pin(pins["button"], machine.Pin.IN, machine.Pin.PULL_UP)
+        self.bus = Bus(pins)
 
     def arm_watchdog(self, timeout_ms: int) -> None:
         """It cannot be stopped, but on the ESP32 arming it again changes its timeout."""
-        self.watchdog = machine.WDT(timeout=timeout_ms)
-        self.watchdog.feed()
+        self._watchdog = machine.WDT(timeout=timeout_ms)
+        self._watchdog.feed()
+
+    def feed_watchdog(self) -> None:
+        self._watchdog.feed()
 
     def reset(self) -> None:
         machine.reset()

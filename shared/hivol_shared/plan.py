@@ -5,7 +5,8 @@ run's start, between which the blower runs.
 """
 
 from hivol_shared.calendar import DAY_S
-from hivol_shared.settings import check_number, check_setting
+from hivol_shared.meter import FlowLine
+from hivol_shared.settings import check_number, check_setting, reference_factor
 
 MAX_SPAN_S = 30 * DAY_S
 MAX_WINDOWS = 12
@@ -40,4 +41,9 @@ def check_line(line: list) -> None:
 
 
 def is_setpoint_allowed(flow_std_m3_min: float, line: list) -> bool:
-    return line[2] * (1 - SETPOINT_MARGIN) <= flow_std_m3_min <= line[3] * (1 + SETPOINT_MARGIN)
+    return FlowLine(*line).covers(flow_std_m3_min, SETPOINT_MARGIN)
+
+
+def setpoint_at_25c(plan: dict, settings: dict) -> float:
+    """A plan's flow is at the board's reference temperature, and a calibration's at 25 °C."""
+    return plan["flow_std_m3_min"] / reference_factor(settings)

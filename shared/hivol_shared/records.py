@@ -44,6 +44,9 @@ MINUTE_BYTES = 25
 _MINUTE = "<HHIHHHBHBBBB"
 _NO_DROP = 0xFFFF
 
+# What the sensors read while no air moves. The drop is None without the inlet barometer.
+Zero = namedtuple("Zero", ("dp_pa", "filter_drop_pa"))
+
 
 def seal(content: bytes) -> bytes:
     return content + struct.pack("<I", crc32(content))

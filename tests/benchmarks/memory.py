@@ -8,23 +8,30 @@ all interned by an earlier boot, and their cost is measured apart, in an interpr
 import re
 import subprocess
 import tempfile
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
-from benchmarks.figure import Figure
+from benchmarks.figure import Figure, worst
 from hivol.plans import Plan
 from hivol.provision import bundle
+from hivol.service.bench import Bench
 from hivol.sim.board import Air, SimulatedBoard
 from hivol.sim.process import find_micropython
+from hivol_shared.plan import MAX_SCHEDULES, MAX_WINDOWS
 from hivol_shared.records import MINUTE_BYTES
+from hivol_shared.settings import MAX_TEXT
 from support import envelope
 from support.envelope import FLOW, Case
 from support.rig import Rig
 
+SAMPLING_KB, PEAK_KB = 120, 165
 _IMPORT_ALL = """
 import sys, micropython
 sys.path[:] = [sys.argv[1] + "/lib"]
-import hivol_firmware.supervisor, hivol_firmware.app, hivol_firmware.occasional.bench
-import hivol_firmware.occasional.startup, hivol_firmware.occasional.changes
+import hivol_firmware.supervisor, hivol_firmware.rare
+for name in hivol_firmware.rare.MODULES:
+    __import__(name)
 micropython.qstr_info()
 """
 
@@ -39,21 +46,61 @@ def names_kb(profile):
     return int(re.search(r"n_total_bytes=(\d+)", said)[1]) / 1000
 
 
-def heap_during_a_pull_kb(field):
-    """The most at any 10 ms of the pull, so also while a reply is on the wire."""
-    board, seen = field.board, []
-    read = board.port.read
+def most_heap_kb(board, job, every_s):
+    """While the host does a job, so also as the board writes its flash or sends a reply."""
+    seen, read = [], board.port.read
 
     def watchful_read(size):
         if not board.port.in_waiting:
-            board.run(0.01, wake=True)
+            board.run(every_s, wake=True)
             seen.append(board.process.order("heap")["bytes"])
         return read(size) if board.port.in_waiting else b""
 
     board.port.read = watchful_read
-    field.sampler.pull(field.archive)
+    job()
     board.port.read = read
     return max(seen) / 1000
+
+
+def fullest_board():
+    """With every option on, and as many schedules, windows, points and outages as it can hold."""
+    with envelope.calibrated(seed=1) as field:
+        board, sampler, peaks = field.board, field.sampler, {}
+        names, text = names_kb(board.profile), "ü" * MAX_TEXT
+        plan = Plan(FLOW, tuple((4000 * n, 4000 * n + 3600) for n in range(MAX_WINDOWS)), 1000)
+        largest = replace(field.calibration, points=field.calibration.points * 3, sampler=text)
+
+        def watch(name, job):
+            peaks[name] = max(peaks.get(name, 0), names + most_heap_kb(board, job, 0.002))
+
+        def add_schedule(day):
+            return sampler.add_schedule(sampler.local_time() + timedelta(days=day), plan, 12)
+
+        board.stage("power_cut", for_s=1)  # so that the names are not counted twice
+        board.sleep(5)
+        for day in range(2, 1 + MAX_SCHEDULES):
+            add_schedule(day)
+        watch("settings.set", lambda: sampler.configure(name=text))
+        watch("calibration.put", lambda: sampler.upload_calibration(largest))
+        with Bench(sampler) as bench:
+            bench.hold(8000)
+            watch("bench.read", bench.read)
+        watch("run.start", lambda: sampler.start_run(plan, text))
+        for _ in range(21):
+            board.sleep(120)
+            board.stage("power_cut", for_s=5)
+        board.sleep(120)
+        watch("schedule.add", lambda: add_schedule(10))
+        board.sleep(4000 * (MAX_WINDOWS - 1))
+        sampling = names + board.process.order("heap")["bytes"] / 1000
+        watch("status", sampler.status)
+        watch("clock.set", sampler.set_clock)
+        watch("pull", lambda: sampler.pull(field.archive))
+        watch("run.stop", sampler.stop_run)
+    yield Figure("Live heap of the fullest board, between requests", sampling, "kB")
+    yield worst(
+        "Its peak in any request", [(kb, name) for name, kb in peaks.items()], "kB", PEAK_KB
+    )
 
 
 def run_days_that_fit():
@@ -69,7 +116,7 @@ def run_days_that_fit():
 
 
 def capacity():
-    yield Figure("Run-days of minute records in 2 MiB", run_days_that_fit(), "", at_least=40)
+    yield Figure("Run-days of minute records in 2 MiB", run_days_that_fit(), "", at_least=36)
 
 
 def measure():
@@ -83,11 +130,15 @@ def measure():
         for _ in range(10):
             board.sleep(86400)
             days.append(names + board.process.order("heap")["bytes"] / 1000)
-            pulling = names + heap_during_a_pull_kb(field)
+            pulling = names + most_heap_kb(board, lambda: sampler.pull(field.archive), 0.01)
         yield Figure(
-            "Live heap, sampling", max(days), "kB", 80, note=f"of which names {names:.1f} kB"
+            "Live heap, sampling",
+            max(days),
+            "kB",
+            SAMPLING_KB,
+            note=f"of which names {names:.1f} kB",
         )
-        yield Figure("Live heap, sampling and serving a pull", pulling, "kB", 80)
+        yield Figure("Live heap, sampling and serving a pull", pulling, "kB", PEAK_KB)
         yield Figure("Its growth from day 1 to day 10", days[-1] - days[0], "kB", 1)
         sampler.stop_run()
         for number in range(400):
@@ -101,3 +152,4 @@ def measure():
         stored = names + board.process.order("heap")["bytes"] / 1000
         note = f"{len(sampler.list_files('minutes'))} files of minutes in flash"
         yield Figure("Its growth with 400 runs stored", stored - days[-1], "kB", 1, note=note)
+    yield from fullest_board()

@@ -96,7 +96,28 @@ def test_a_lasting_loss_of_dp_stops_the_run_after_a_minute(rig, fault):
     assert rig.board.look()["boots"] == 1
 
 
-def test_a_held_data_line_is_clocked_free(rig):
+def test_a_bus_that_only_seems_empty_is_started_afresh(rig):
+    rig.start(600)
+    rig.board.stage("bus_confused", 100)
+    run = rig.finish(600)
+    assert run.end_reason == "completed" and 1 <= run.estimated_s <= 3
+
+
+def test_a_run_that_is_stopped_while_zeroing_leaves_nothing_in_the_next_zero(rig):
+    rig.board.sleep(20)
+    rig.board.stage("dp_offset", for_s=10, factor=1000)
+    rig.sampler.start_run(Plan.lasting(FLOW, 600))
+    rig.board.sleep(8)
+    rig.sampler.stop_run()
+    rig.finish()
+    rig.start(600)
+    assert abs(rig.error_percent(rig.finish(600))) < 1
+
+
+@pytest.mark.parametrize("times_out", [True, False])
+def test_a_held_data_line_is_clocked_free(rig, times_out):
+    if not times_out:
+        rig.board.stage("no_timeouts")
     rig.start(600)
     rig.board.stage("sda_held", 100)
     run = rig.finish(600)

@@ -47,7 +47,11 @@ class Bus:
         faults = self._faults
         if "bus_stuck" in faults or "sda_held" in faults:
             self._clock.spend(_STUCK_BYTE_US * (count + 1))
+            if "no_timeouts" in faults:  # as MicroPython's newer I²C driver reports it
+                raise no_acknowledge()
             raise OSError(errno.ETIMEDOUT, "ETIMEDOUT")
+        if "bus_confused" in faults:  # the lines are free, and the controller needs a new start
+            raise no_acknowledge()
         if "firmware_crash" in faults or ("crash_when_blowing" in faults and self._sampler.relay):
             raise MemoryError("staged crash")
         while "firmware_hang" in faults:

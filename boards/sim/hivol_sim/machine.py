@@ -7,6 +7,7 @@ from hivol_sim.clock import Halt
 from hivol_sim.world import HARD_RESET, World
 
 world: World = None  # type: ignore[assignment]  # set before the first boot
+_PULLED_LOW_BY = {"button": ("button_down",), "sda": ("bus_stuck", "sda_held")}
 
 
 class Pin:
@@ -16,7 +17,7 @@ class Pin:
         self, number: int, mode: int = -1, pull: int = -1, value: int | None = None
     ) -> None:
         roles = [role for role, gpio in world.profile["pins"].items() if gpio == number]
-        self.role = roles[0] if roles else None
+        self.role = roles[0] if roles else ""
         self._clocks = 0
         if value is not None:
             self.value(value)
@@ -24,7 +25,9 @@ class Pin:
     def value(self, level: int | None = None) -> int | None:
         world.clock.spend(0)
         if level is None:
-            return int(self.role != "button" or "button_down" not in world.faults)
+            return int(
+                not any(fault in world.faults for fault in _PULLED_LOW_BY.get(self.role, ()))
+            )
         if self.role == "led":
             world.led = level
         elif self.role == "blower":
@@ -58,6 +61,8 @@ class WDT:
 
 
 def I2C(number: int, scl: Pin, sda: Pin, freq: int) -> Bus:
+    if "bus_confused" in world.faults:
+        world.clear("bus_confused")
     return world.bus if (scl.role, sda.role) == ("scl", "sda") else Bus(world, {})
 
 

@@ -6,7 +6,7 @@ from hivol_firmware.drivers import ChipError
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from hivol_firmware.interfaces import Bus, Ticks
+    from hivol_firmware.interfaces import I2c, Ticks
 
 _MEASURE = const(b"\xaa\x00\x00")
 _READY = const(0x40)
@@ -17,7 +17,7 @@ _MIDDLE = const(0x800000)
 class ABP2:
     """The frame names neither the range nor the transfer function, so the profile must."""
 
-    def __init__(self, bus: "Bus", ticks: "Ticks", part: dict) -> None:
+    def __init__(self, bus: "I2c", ticks: "Ticks", part: dict) -> None:
         self._bus = bus
         self._ticks = ticks
         self._address = part["address"]

@@ -11,7 +11,7 @@ from hivol_firmware.drivers import ChipError, crc8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from hivol_firmware.interfaces import Bus, Ticks
+    from hivol_firmware.interfaces import I2c, Ticks
 
 _STATUS = const(0x03)
 _DATA = const(0x04)
@@ -25,7 +25,7 @@ _NO_CONVERSION = const(b"\x00\x00\x80")  # decodes to a believable 801 hPa
 
 
 class BMP3xx(BMP3XX):  # type: ignore[misc]
-    def __init__(self, bus: "Bus", ticks: "Ticks", part: dict) -> None:
+    def __init__(self, bus: "I2c", ticks: "Ticks", part: dict) -> None:
         self._bus = bus
         self._ticks = ticks
         self._address = part["address"]

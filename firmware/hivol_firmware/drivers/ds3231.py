@@ -7,7 +7,7 @@ from hivol_shared.calendar import DAY_S, date_from_days, days_from_date
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from hivol_firmware.interfaces import Bus
+    from hivol_firmware.interfaces import I2c
 
 _TIME = const(0x00)
 _CONTROL = const(0x0E)
@@ -17,7 +17,7 @@ _OSCILLATOR_STOPPED = const(0x80)
 
 
 class DS3231:
-    def __init__(self, bus: "Bus", part: dict) -> None:
+    def __init__(self, bus: "I2c", part: dict) -> None:
         self._bus = bus
         self._address = part["address"]
 

@@ -6,14 +6,14 @@ from hivol_firmware.drivers import ChipError, crc8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from hivol_firmware.interfaces import Bus, Ticks
+    from hivol_firmware.interfaces import I2c, Ticks
 
 _MEASURE_PRECISELY = const(b"\xfd")
 _POLYNOMIAL = const(0x31)
 
 
 class SHT4x:
-    def __init__(self, bus: "Bus", ticks: "Ticks", part: dict) -> None:
+    def __init__(self, bus: "I2c", ticks: "Ticks", part: dict) -> None:
         self._bus = bus
         self._ticks = ticks
         self._address = part["address"]

@@ -82,6 +82,13 @@ def test_without_the_inlet_barometer_no_flow_has_several_suspects():
     assert "mains, fuse and brushes" in detail and "both hoses" in detail
 
 
+def test_a_stuck_bus_is_named_although_no_transfer_times_out(board):
+    board.stage("no_timeouts")
+    board.stage("bus_stuck")
+    board.sleep(15)
+    assert "held low" in failures(board.connect())["bus"]
+
+
 def test_swapped_bus_wires(board):
     wrong = board.read_file("/profile.json").replace(
         b'"sda": 21, "scl": 22', b'"sda": 22, "scl": 21'

@@ -1,0 +1,72 @@
+"""Watches the flow apart from the drive's own steering, and finds out why it cannot be held."""
+
+from micropython import const
+
+_FLAG_ERROR = const(0.05)
+_FLAG_AFTER_MS = const(300000)
+_STOP_ERROR = const(0.10)  # for a minute, as in 40 CFR 53.53
+_STOP_AFTER_MS = const(60000)
+_SMOOTHING = const(0.3)  # the weight of the latest reading
+_PROBE_MS = const(15000)
+_FOLLOWED = const(0.93)  # of the flow before the probe
+_NO_FLOW = const(0.05)  # of the setpoint
+_BLOCKED_PA = const(12000)  # across the filter, were it to pass the setpoint
+_LEAST_RATIO = const(0.1)  # to scale that by, or noise would look like a blockage
+
+
+class Monitor:
+    """Sets `flow_off` and `failed` when those limits are passed, and names the `cause` as a flag.
+
+    A starved flow looks the same behind a blocked filter and with a stuck drive. So the monitor
+    asks once for a probe, and sees whether the flow follows.
+    """
+
+    def __init__(self, stuck_flag: str) -> None:
+        self._stuck_flag = stuck_flag
+        self._ratio = 1.0
+        self._off_ms = 0
+        self._far_off_ms = 0
+        self._probe_ms = 0
+        self._before_probe = 0.0
+        self._suspect = "blockage"
+        self.is_probing = False
+        self.cause: str | None = None
+        self.flow_off = False
+        self.failed = False
+
+    def update(self, ratio: float, drop_pa: float | None, dt_ms: int) -> None:
+        """`ratio` is the flow over its setpoint."""
+        self._ratio += _SMOOTHING * (ratio - self._ratio)
+        if self.is_probing:
+            self._watch_probe(dt_ms)
+            return
+        error = abs(self._ratio - 1)
+        self._off_ms = self._off_ms + dt_ms if error > _FLAG_ERROR else 0
+        self._far_off_ms = self._far_off_ms + dt_ms if error > _STOP_ERROR else 0
+        self._judge()
+        if (self.flow_off or self.failed) and self.cause is None:
+            self._diagnose(drop_pa)
+
+    def _judge(self) -> None:
+        self.flow_off = self._off_ms > _FLAG_AFTER_MS
+        self.failed = self._far_off_ms >= _STOP_AFTER_MS
+
+    def _diagnose(self, drop_pa: float | None) -> None:
+        clear = drop_pa is not None and drop_pa < _BLOCKED_PA * max(_LEAST_RATIO, self._ratio)
+        if self._ratio > 1:
+            self.cause = self._stuck_flag
+        elif self._ratio < _NO_FLOW:
+            self.cause = "blower_failure" if clear or drop_pa is None else "blockage"
+        else:
+            self._suspect = "blower_weak" if clear else "blockage"
+            self._before_probe = self._ratio
+            self.is_probing = True
+            self.failed = False  # until the probe has its answer
+
+    def _watch_probe(self, dt_ms: int) -> None:
+        self._probe_ms += dt_ms
+        followed = self._ratio < _FOLLOWED * self._before_probe
+        if followed or self._probe_ms >= _PROBE_MS:
+            self.cause = self._suspect if followed else self._stuck_flag
+            self.is_probing = False
+            self._judge()

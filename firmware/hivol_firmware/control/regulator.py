@@ -1,0 +1,73 @@
+"""One stretch of sampling, from the blower's start: measure the flow, hold it, watch it."""
+
+from micropython import const
+
+from hivol_firmware.control.monitor import Monitor
+from hivol_shared import records
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from hivol_firmware.control.interfaces import Drive
+    from hivol_firmware.sensing.air import Air
+    from hivol_firmware.sensing.interfaces import Meter
+
+_STARTING_MS = const(30000)  # in which the flow is not expected to be steady
+_AT_LIMIT_MS = const(30000)
+
+
+class Regulator:
+    """`bits` are those of the minute's record, for the latest step."""
+
+    def __init__(self, air: "Air", meter: "Meter", drive: "Drive", flow_std_m3_min: float) -> None:
+        self._air = air
+        self._meter = meter
+        self._drive = drive
+        self._setpoint = flow_std_m3_min
+        self._monitor = Monitor(drive.stuck_flag)
+        self._age_ms = 0
+        self._at_limit_ms = 0
+        self.bits = 0
+        drive.start_holding()
+
+    def measure(self, dt_ms: int, is_new_minute: bool) -> None:
+        """Take the latest readings to stand for the `dt_ms` before them."""
+        self._age_ms += dt_ms
+        is_starting = self._age_ms <= _STARTING_MS
+        self._meter.measure(is_starting, is_new_minute)
+        self.bits = self._air.substituted
+        if is_starting:
+            self.bits |= records.STARTING
+        if self._monitor.flow_off:
+            self.bits |= records.FLOW_OFF
+        if self._at_limit_ms >= _AT_LIMIT_MS:
+            self.bits |= records.VALVE_AT_LIMIT
+
+    def steer(self, dt_ms: int) -> None:
+        """Without a fresh reading the drive stays as it is, unless the flow is out of range."""
+        meter, drive, monitor = self._meter, self._drive, self._monitor
+        if not meter.is_fresh():
+            if meter.is_over_range():
+                drive.back_off()
+            return
+        ratio = meter.flow_std_m3_min / self._setpoint
+        monitor.update(ratio, meter.filter_drop_pa, dt_ms)
+        if monitor.is_probing:
+            drive.probe()
+        else:
+            drive.hold(ratio, dt_ms)
+        self._at_limit_ms = self._at_limit_ms + dt_ms if drive.is_at_limit() else 0
+
+    def has_failed(self) -> bool:
+        """Whether the flow has been too far off for too long."""
+        return self._monitor.failed
+
+    def flags(self) -> list[tuple[str, str | None]]:
+        """What was wrong in the latest step: each flag, with its detail."""
+        flags, monitor = self._meter.flags(), self._monitor
+        if self.bits > records.STARTING:
+            flags[:0] = [(word, None) for bit, word in records.FAULT_WORDS if self.bits & bit]
+        if monitor.cause:
+            flags.append((monitor.cause, None))
+        if monitor.failed:
+            flags.append(("flow_out_of_range", None))
+        return flags

@@ -1,0 +1,150 @@
+"""What the sampler is doing: a run, work on the bench, or neither. It never does both."""
+
+from micropython import const
+
+from hivol_firmware.refusal import Refusal
+from hivol_firmware.run.timeline import LEAD_S
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from hivol_firmware.control.bench import Bench
+    from hivol_firmware.control.interfaces import Drive
+    from hivol_firmware.run.run import Run
+    from hivol_firmware.sensing.air import Air
+    from hivol_firmware.sensing.clock import Clock
+    from hivol_firmware.sensing.interfaces import Meter
+    from hivol_firmware.store.store import Store
+
+
+class Duty:
+    def __init__(
+        self, store: "Store", clock: "Clock", air: "Air", meter: "Meter", drive: "Drive"
+    ) -> None:
+        self._store = store
+        self._clock = clock
+        self._air = air
+        self._meter = meter
+        self._drive = drive
+        self._just_ended: dict | None = None  # a summary, while its blower coasts
+        self.run: Run | None = None
+        self.bench: Bench | None = None
+        self.blower_stuck_on = False
+        self.is_leaving = False  # for MicroPython's prompt
+
+    def state(self) -> str:
+        if self.run:
+            return self.run.state
+        if self.bench:
+            return "bench"
+        return "waiting" if self._store.state["schedules"] and self.has_sample() else "idle"
+
+    def has_sample(self) -> bool:
+        return self._store.state["sample"] is not None
+
+    def needs_attention(self) -> bool:
+        has_fault = self._clock.fault or self._meter.fault()
+        return bool(has_fault or not self._store.state["calibration"])
+
+    def check_no_run(self) -> None:
+        if self.run:
+            raise Refusal("sampling")
+
+    def check_free(self) -> None:
+        self.check_no_run()
+        if self.bench:
+            raise Refusal("on_bench")
+
+    def step(self, dt_ms: int) -> None:
+        """Read, compute, drive and record."""
+        run, bench, drive = self.run, self.bench, self._drive
+        is_changing = not run.is_steady() if run else bench is not None
+        self._meter.read(is_flowing=drive.is_on, everything=is_changing)
+        if drive.has_just_coasted(dt_ms) and not bench:
+            self._check_standstill()
+        if run:
+            run.step(dt_ms)
+            self.take_up(run)
+        elif bench:
+            bench.step(dt_ms)
+            if bench.is_over():
+                self.leave_bench()
+
+    def watch_schedules(self) -> None:
+        """They stand in order of their starts. Without the time of day nothing is due."""
+        store, now_s = self._store, self._clock.unix_s()
+        schedules = store.state["schedules"]
+        if schedules and now_s is not None:
+            start_s = self.start_s(schedules[0])
+            if now_s >= start_s - LEAD_S:
+                from hivol_firmware.run.scheduler import start_first
+
+                start_first(store, start_s, now_s, self.check_free, self.launch)
+
+    def start_s(self, schedule: dict) -> int:
+        """A schedule keeps local standard time, and the clock UTC."""
+        return schedule["start"] - round(self._store.settings["utc_offset_h"] * 3600)
+
+    def lead_s(self) -> int:
+        """How soon a run could start: after the next step, the blower's coasting and a zero."""
+        return 1 + self._drive.coasting_ms // 1000 + LEAD_S
+
+    def load_sample(self, sample_id: str | None) -> None:
+        if sample_id != self._store.state["sample"]:
+            self._store.update(sample=sample_id)
+            self._store.log("sample_loaded", sample_id=sample_id)
+
+    def launch(self, plan: dict, start_s: int, sample_id: str, changes: dict) -> None:
+        """Begin a run, in one write together with these changes to the state."""
+        from hivol_firmware.run.launch import check_calibrated, store_header
+        from hivol_firmware.run.recovery import open_run
+
+        store, air, meter = self._store, self._air, self._meter
+        self.check_free()
+        check_calibrated(store, meter, plan)
+        store_header(store, air, plan, start_s, sample_id, changes)
+        self.take_up(open_run(store, self._clock, air, meter, self._drive))
+
+    def take_up(self, run: "Run") -> None:
+        """Go on with this run, or let go of it if it has ended."""
+        summary = run.summary
+        self.run = None if summary else run
+        if summary:
+            if summary["totals"]["sampled_ms"] and self._drive.coasting_ms:
+                self._just_ended = summary
+            self._store.log("run_ended", run_id=summary["run_id"], reason=summary["end_reason"])
+
+    def stop_run(self, number: int) -> None:
+        run = self.run
+        if run and run.header.fields["number"] == number:
+            run.stop()
+            self.take_up(run)
+
+    def order_bench(
+        self, blower: bool, for_s: float, setting: float | None, dp_pa: float | None
+    ) -> None:
+        from hivol_firmware.control.bench import Bench
+
+        self.check_no_run()
+        bench = self.bench or Bench(self._air, self._meter, self._drive)
+        bench.order(blower, for_s, setting, dp_pa)
+        self.bench = bench
+
+    def leave_bench(self) -> None:
+        store, bench, self.bench = self._store, self.bench, None
+        if bench:
+            self._drive.switch(False)
+            store.update(blower_s=store.state["blower_s"] + bench.blower_ms // 1000)
+
+    def _check_standstill(self) -> None:
+        """Behind a welded relay, air that nobody totals goes on through the filter."""
+        run, summary, self._just_ended = self.run, self._just_ended, None
+        self._drive.move_to(0.0)
+        self.blower_stuck_on = self._meter.shows_flow()
+        if not self.blower_stuck_on:
+            return
+        if summary:
+            from hivol_firmware.store.summaries import add_flag
+
+            add_flag(self._store, summary, "blower_stuck_on")
+        elif run and run.logbook.totals["sampled_ms"]:
+            run.header.flag("blower_stuck_on")

@@ -1,0 +1,71 @@
+"""Turns a plan into a run's header, if the board is fit to sample it."""
+
+from micropython import const
+
+from hivol_firmware.refusal import Refusal
+from hivol_firmware.run import logbook
+from hivol_firmware.store import flash, room
+from hivol_shared import __version__, records
+from hivol_shared.flow import STANDARD_PRESSURE_PA
+from hivol_shared.plan import is_setpoint_allowed, setpoint_at_25c
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from hivol_firmware.sensing.air import Air
+    from hivol_firmware.sensing.interfaces import Meter
+    from hivol_firmware.store.store import Store
+
+
+def check_calibrated(store: "Store", meter: "Meter", plan: dict) -> None:
+    calibration, correction = store.state["calibration"], store.settings["correction"]
+    if not calibration:
+        raise Refusal("no_calibration")
+    if not (calibration[correction] and meter.supports(correction)):
+        raise Refusal("not_compensated")
+    if not is_setpoint_allowed(setpoint_at_25c(plan, store.settings), calibration[correction]):
+        raise Refusal("setpoint_outside")
+
+
+def make_header(store: "Store", plan: dict, start_s: int, sample_id: str) -> dict:
+    number = store.state["runs"] + 1
+    return {
+        "format": records.FORMAT,
+        "firmware": __version__,
+        "number": number,
+        "run_id": f"{store.serial}-{store.id}-{number:04d}",
+        "sample_id": sample_id,
+        "schedule": plan.get("id"),
+        "start": start_s,
+        "windows": plan["windows"],
+        "flow_std_m3_min": plan["flow_std_m3_min"],
+        "volume_std_m3": plan["volume_std_m3"],
+        "calibration": store.state["calibration"],
+        "settings": dict(store.settings),
+        "zeros": [],
+        "flags": {},
+        "outages": [],
+        "outage_count": 0,
+        "outage_s": 0,
+    }
+
+
+def store_header(
+    store: "Store", air: "Air", plan: dict, start_s: int, sample_id: str, changes: dict
+) -> None:
+    """Begin a run and use up the loaded sample, in one write together with `changes`."""
+    if not room.make(store, room.FOR_A_RECORD):
+        raise Refusal("storage_full")
+    header = make_header(store, plan, start_s, sample_id)
+    header.update(restarts=[0, 0], accounted_ms=0, air=_best_air(air, header["calibration"]))
+    flash.remove(logbook.TOTALS)  # those of the last run, whose summary has them
+    flash.remove(logbook.CHECKPOINT)
+    store.update(run=header, runs=header["number"], sample=None, crashes=0, **changes)
+    store.log("run_started", run_id=header["run_id"])
+
+
+def _best_air(air: "Air", calibration: dict) -> list:
+    """If the barometer has never answered, the calibration's pressure is the best there is."""
+    pressure_pa = air.pressure_pa
+    if pressure_pa == STANDARD_PRESSURE_PA:
+        pressure_pa = calibration["pressure_pa"] or pressure_pa
+    return [air.temperature_k, pressure_pa, air.rh_percent, air.enclosure_k]

@@ -1,0 +1,196 @@
+"""One run, step by step. Its states and every change between them are here, and nowhere else.
+
+    ZEROING ──▶ STARTING ──▶ SAMPLING ──▶ PAUSED ──▶ ZEROING, for the next window
+                  any of them ──▶ ENDED
+
+`_prepare` chooses among the states in which the blower is off, so a run that a restart
+interrupted joins wherever it belongs. `_reason_to_end` says when it is over.
+"""
+
+from micropython import const
+
+from hivol_firmware.control.regulator import Regulator
+from hivol_firmware.run.timeline import LEAD_S
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from hivol_firmware.control.interfaces import Drive
+    from hivol_firmware.run.header import Header
+    from hivol_firmware.run.logbook import Logbook
+    from hivol_firmware.run.timeline import Timeline
+    from hivol_firmware.sensing.air import Air
+    from hivol_firmware.sensing.clock import Clock
+    from hivol_firmware.sensing.interfaces import Meter, Zeroing
+    from hivol_shared.records import Zero
+
+ZEROING = const("zeroing")  # the window has no zero yet
+STARTING = const("starting")  # it has, and the blower waits for the window to open
+SAMPLING = const("sampling")  # the blower runs, and a regulator holds the flow
+PAUSED = const("paused")  # between two windows
+ENDED = const("ended")  # the summary is filed
+
+_CHECKPOINT_MS = const(2500)  # every third step
+_BLIND_LIMIT_MS = const(60000)
+
+
+class Run:
+    """`flow_std_m3_min` and `volume_ml` are its plan's, at 25 °C. A volume of 0 sets no end."""
+
+    def __init__(
+        self,
+        header: "Header",
+        timeline: "Timeline",
+        logbook: "Logbook",
+        clock: "Clock",
+        air: "Air",
+        meter: "Meter",
+        drive: "Drive",
+        flow_std_m3_min: float,
+        volume_ml: int,
+    ) -> None:
+        self.header = header
+        self.timeline = timeline
+        self.logbook = logbook
+        self._clock = clock
+        self._air = air
+        self._meter = meter
+        self._drive = drive
+        self._flow_std_m3_min = flow_std_m3_min
+        self._volume_ml = volume_ml
+        self._zeroing: Zeroing | None = None
+        self._regulator: Regulator | None = None
+        self._window: int | None = None
+        self._blind_ms = 0
+        self._unsaved_ms = _CHECKPOINT_MS
+        self.state = ZEROING
+        self.summary: dict | None = None  # once it has ended
+        self.hold_off_ms = 0  # for which the blower may not start
+
+    def step(self, dt_ms: int) -> None:
+        self.timeline.elapsed_ms += dt_ms
+        is_blind = self._meter.fault() and self.state != PAUSED
+        self._blind_ms = self._blind_ms + dt_ms if is_blind else 0
+        if self._regulator:
+            self._sample(self._regulator, dt_ms)
+        window, reason = self.timeline.window(), self._reason_to_end()
+        if reason or window is None:
+            self.finish(reason or "completed")
+            return
+        if window != self._window:
+            self._window = window
+            self._stop_blower()
+        if not self._regulator:
+            self._prepare(window, dt_ms)
+        if self.state != ENDED:
+            self._keep_records(dt_ms)
+
+    def stop(self) -> None:
+        """On request, which comes between two steps."""
+        since_step_ms = self._clock.since_step_ms()
+        self.timeline.elapsed_ms += since_step_ms
+        if self._regulator:
+            self._measure(self._regulator, since_step_ms)
+        self.finish("stopped")
+
+    def finish(self, reason: str) -> None:
+        self._stop_blower()
+        self.logbook.close()
+        self.header.end_outage()
+        self._flag_dropped_detail()
+        self.summary = self.header.close(reason, self.logbook.totals)
+        self.state = ENDED
+
+    def checkpoint(self, unix_ms: int | None) -> None:
+        self._unsaved_ms = 0
+        self.logbook.checkpoint(self.timeline.elapsed_ms, unix_ms)
+
+    def is_steady(self) -> bool:
+        """Whether the pressures stand still, so that the air can be read less often."""
+        return self._drive.is_settled() if self._regulator else self.state == PAUSED
+
+    def _reason_to_end(self) -> str | None:
+        if self._volume_ml and self.logbook.volume_ml() >= self._volume_ml:
+            return "volume_reached"
+        if self._blind_ms >= _BLIND_LIMIT_MS:
+            self.header.flag(self._meter.lost_flag, self._meter.fault())
+            return "sensor_failure"
+        has_failed = self._regulator and self._regulator.has_failed()
+        if has_failed and self.header.fields["settings"]["on_flow_fault"] == "stop":
+            return "flow_out_of_range"
+        return None
+
+    def _prepare(self, window: int, dt_ms: int) -> None:
+        """With the blower off: wait for the window, take its zero, and start."""
+        zero, until_ms = self.header.zero(window), self.timeline.until_ms(window)
+        self.hold_off_ms = max(0, self.hold_off_ms - dt_ms)
+        if not zero and self.header.has_flag("outage_unknown"):
+            self.finish("clock_lost")  # nobody knows when this window should open
+        elif until_ms > LEAD_S * 1000:
+            self.state = PAUSED if window else ZEROING
+            self.header.end_outage()
+        elif not zero:
+            self.state = ZEROING
+            self._take_zero(window)
+        elif until_ms > 0 or self.hold_off_ms or self._meter.fault():
+            self.state = STARTING
+        else:
+            self.state = SAMPLING
+            self._start_blower(zero)
+
+    def _take_zero(self, window: int) -> None:
+        self._drive.make_ready(self._flow_std_m3_min / self._air.density())
+        if self._drive.coasting_ms:
+            return
+        self._zeroing = self._zeroing or self._meter.start_zeroing()
+        zero = self._zeroing.step()
+        if zero:
+            self._zeroing = None
+            self.header.add_zero(window, zero)
+            if not self._meter.is_believable(zero):
+                self.finish("zero_failed")
+
+    def _start_blower(self, zero: "Zero") -> None:
+        before_outage = None if self.timeline.dark_since_ms is None else self.logbook.last
+        self._drive.make_ready(self._flow_std_m3_min / self._air.density(), before_outage)
+        self._meter.begin(self.header.fields, zero)
+        self._regulator = Regulator(self._air, self._meter, self._drive, self._flow_std_m3_min)
+        self._drive.switch(True)
+        self.header.end_outage()
+        self._unsaved_ms = _CHECKPOINT_MS
+
+    def _stop_blower(self) -> None:
+        self._drive.switch(False)
+        self.logbook.turn_to(self.timeline.minute())
+        if self._regulator:
+            self._regulator = None
+            self.checkpoint(self._clock.unix_ms)
+
+    def _sample(self, regulator: Regulator, dt_ms: int) -> None:
+        self._measure(regulator, dt_ms)
+        regulator.steer(dt_ms)
+        for name, detail in regulator.flags():
+            self.header.flag(name, detail)
+        if self._clock.lost:
+            self.header.flag("clock_lost")
+
+    def _measure(self, regulator: Regulator, dt_ms: int) -> None:
+        minute = self.logbook.minute
+        regulator.measure(dt_ms, minute.is_empty)
+        minute.add(dt_ms, regulator.bits)
+
+    def _keep_records(self, dt_ms: int) -> None:
+        """Any write can take 500 ms, so a step makes one kind: record, header or checkpoint."""
+        minute = self.timeline.minute()
+        self._unsaved_ms += dt_ms
+        if minute != self.logbook.minute.number:
+            self.logbook.turn_to(minute)
+            self._unsaved_ms = _CHECKPOINT_MS
+        elif self.header.is_unsaved:
+            self.header.save()
+        elif self._regulator and self._unsaved_ms >= _CHECKPOINT_MS:
+            self.checkpoint(self._clock.unix_ms)
+        self._flag_dropped_detail()
+
+    def _flag_dropped_detail(self) -> None:
+        if self.logbook.dropped:
+            self.header.flag("detail_dropped")

@@ -1,0 +1,62 @@
+"""The meter's seam: all that the rest of the firmware may ask of whatever measures the flow."""
+
+from typing import Protocol
+
+from hivol_firmware.sensing.channel import Channel
+from hivol_shared.meter import FlowLine
+from hivol_shared.records import Zero
+
+
+class Zeroing(Protocol):
+    """Finds what a meter reads while no air moves."""
+
+    def step(self) -> Zero | None:
+        """Take more readings. Returns the zero once there are enough."""
+
+
+class Meter(Protocol):
+    """Turns readings into flow. `Venturi` is one."""
+
+    channels: dict[str, Channel]  # its own sensors, by their names in the profile
+    lost_flag: str  # for a run that stays blind too long
+    lost_refusal: str  # for a run that would start blind
+    range_pa: float
+
+    # What `measure` found, which is what a minute's record keeps:
+    flow_std_m3_min: float
+    dp_pa: float
+    filter_drop_pa: float | None
+    line: FlowLine  # the one that gave the flow
+
+    def read(self, is_flowing: bool, everything: bool) -> None:
+        """Once a step. The air's slower sensors are read when due, or with `everything`."""
+
+    def fault(self) -> str | None:
+        """Why the latest reading tells nothing of the flow, if it does not."""
+
+    def is_fresh(self) -> bool:
+        """Whether the latest reading is one to steer by."""
+
+    def is_over_range(self) -> bool: ...
+
+    def shows_flow(self) -> bool:
+        """Whether air is surely moving. This needs no zero."""
+
+    def mean_raw_pa(self, is_flowing: bool) -> float | None:
+        """For the bench: several readings, with the zero still in them."""
+
+    def supports(self, correction: str) -> bool:
+        """Whether it has the sensors for this flow term."""
+
+    def start_zeroing(self) -> Zeroing: ...
+
+    def is_believable(self, zero: Zero) -> bool: ...
+
+    def begin(self, header: dict, zero: Zero) -> None:
+        """Measure from now on by this run's calibration and this zero."""
+
+    def measure(self, is_starting: bool, is_new_minute: bool) -> None:
+        """Work the flow out from the latest readings, or estimate it if there is a `fault`."""
+
+    def flags(self) -> list[tuple[str, str | None]]:
+        """What was wrong with that measurement: each flag, with its detail."""

@@ -1,0 +1,125 @@
+"""The meter that is a venturi with a Δp sensor across it. `interfaces.Meter` explains each part."""
+
+from micropython import const
+
+from hivol_firmware.drivers.abp2 import ABP2
+from hivol_firmware.sensing.channel import ABSURD, BUS_STUCK, Channel
+from hivol_shared.meter import meter_for
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from hivol_firmware.interfaces import Bus, Ticks
+    from hivol_firmware.sensing.air import Air
+    from hivol_firmware.sensing.interfaces import Zeroing
+    from hivol_shared.records import Zero
+
+# Shares of the Δp sensor's range
+_MOST_NEGATIVE = const(-0.05)  # beyond this the hoses are swapped, or the sensor is broken
+_MOST_WHEN_STILL = const(0.045)  # its error band is 0.03
+_FLOOR = const(0.003)  # less than this is the zero's drift, and not a flow
+_SURE_FLOW = const(0.06)
+
+_READINGS_PER_STEP = const(8)  # in a mean for the bench
+_SMOOTHING = const(0.3)  # the latest reading's weight in the Δp that stands in for a lost one
+_LEAST_DROP_PA = const(150)  # no filter is so open
+_MAX_DROP_SHARE = const(0.6)  # of the barometer's reading: no blower pulls more
+
+
+class Venturi:
+    lost_flag = "dp_lost"
+    lost_refusal = "no_dp"
+
+    def __init__(self, bus: "Bus", ticks: "Ticks", profile: dict, air: "Air") -> None:
+        self.range_pa: float = profile["dp"]["range_pa"]
+        limits = (_MOST_NEGATIVE * self.range_pa, self.range_pa)
+        self._dp = Channel(bus, ticks, ABP2, profile["dp"], limits)
+        self._air = air
+        self.channels = {"dp": self._dp}
+
+    def fault(self) -> str | None:
+        return self._dp.fault
+
+    def read(self, is_flowing: bool, everything: bool) -> None:
+        self._dp.read(may_repeat=not is_flowing)
+        self._air.read(everything, is_bus_stuck=self._dp.fault == BUS_STUCK)
+
+    def is_fresh(self) -> bool:
+        return not (self._dp.fault or self._dp.repeats)
+
+    def is_over_range(self) -> bool:
+        return self._dp.fault == ABSURD and self._dp.value > 0
+
+    def shows_flow(self) -> bool:
+        return not self._dp.fault and self._dp.value > _MOST_WHEN_STILL * self.range_pa
+
+    def mean_raw_pa(self, is_flowing: bool) -> float | None:
+        """An absurd reading is kept too: a negative one shows that the hoses are swapped."""
+        total = 0.0
+        for _ in range(_READINGS_PER_STEP):
+            if self._dp.fault not in (None, ABSURD):
+                return None
+            total += self._dp.value
+            self._dp.read(may_repeat=not is_flowing)
+        return total / _READINGS_PER_STEP
+
+    def supports(self, correction: str) -> bool:
+        return correction == "method" or self._air.inlet is not None
+
+    def start_zeroing(self) -> "Zeroing":
+        from hivol_firmware.sensing.zeroing import DpZeroing
+
+        return DpZeroing(self._dp, self._air)
+
+    def is_believable(self, zero: "Zero") -> bool:
+        return abs(zero.dp_pa) <= _MOST_WHEN_STILL * self.range_pa
+
+    def begin(self, header: dict, zero: "Zero") -> None:
+        self._equation = meter_for(header)
+        self._expects_drop = bool(self._air.inlet or header["calibration"]["compensated"])
+        self._zero = zero
+        self._usual_dp_pa = self.dp_pa = self.flow_std_m3_min = 0.0
+        self.filter_drop_pa: float | None = None
+        self.line = self._equation.line_for(None)
+
+    def measure(self, is_starting: bool, is_new_minute: bool) -> None:
+        air = self._air
+        if air.inlet:
+            self._follow_drop(self._drop_pa(is_starting), is_new_minute)
+        if self._dp.fault:
+            dp_pa = self._usual_dp_pa
+        else:
+            dp_pa = self._dp.value - self._zero.dp_pa
+            self._usual_dp_pa += _SMOOTHING * (dp_pa - self._usual_dp_pa)
+        self.dp_pa = 0.0 if dp_pa < _FLOOR * self.range_pa else dp_pa
+        self.flow_std_m3_min = self._equation.flow_std_m3_min(
+            self.dp_pa, air.temperature_k, air.pressure_pa, air.rh_percent, self.filter_drop_pa
+        )
+
+    def flags(self) -> list[tuple[str, str | None]]:
+        flags: list[tuple[str, str | None]] = []
+        if self._dp.fault:
+            flags.append(("dp_estimated", self._dp.fault))
+        if self._dp.fault == BUS_STUCK:
+            flags.append(("bus_stuck", None))
+        if self.filter_drop_pa is None and self._expects_drop:
+            inlet = self._air.inlet
+            flags.append(("inlet_lost", inlet.fault if inlet else "not in the profile"))
+        return flags
+
+    def _drop_pa(self, is_starting: bool) -> float | None:
+        """None if the inlet barometer is lost, or its hose is off."""
+        air = self._air
+        if air.raw_drop_pa is None:
+            return None
+        zero_pa = self._zero.filter_drop_pa or 0.0  # unmeasured, it is still under 100 Pa
+        drop_pa = min(air.raw_drop_pa - zero_pa, _MAX_DROP_SHARE * air.pressure_pa)
+        is_flowing = (
+            not (self._dp.fault or is_starting) and self._dp.value > _SURE_FLOW * self.range_pa
+        )
+        return None if is_flowing and drop_pa < _LEAST_DROP_PA else drop_pa
+
+    def _follow_drop(self, drop_pa: float | None, is_new_minute: bool) -> None:
+        """A minute has a filter drop throughout or not at all, so that it can be recomputed."""
+        if is_new_minute or (drop_pa is not None and self.filter_drop_pa is not None):
+            self.filter_drop_pa = drop_pa
+            self.line = self._equation.line_for(drop_pa)

@@ -1,0 +1,78 @@
+"""After a reset: builds the parts, hands each what it uses, and takes up an interrupted run.
+
+This is the one module that knows which kind of drive and of meter the sampler has.
+"""
+
+from micropython import const
+
+from hivol_firmware.control.valve import ValveDrive
+from hivol_firmware.link.requests import Requests
+from hivol_firmware.link.server import LinkServer
+from hivol_firmware.loop import Loop
+from hivol_firmware.panel import Panel
+from hivol_firmware.run import recovery
+from hivol_firmware.run.duty import Duty
+from hivol_firmware.sensing.air import Air
+from hivol_firmware.sensing.clock import Clock
+from hivol_firmware.sensing.venturi import Venturi
+from hivol_firmware.store.opening import open_store
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from hivol_firmware.control.interfaces import Drive
+    from hivol_firmware.sensing.interfaces import Meter
+    from hivol_firmware.store.store import Store
+    from hivol_firmware.wiring import Board
+
+_CLOCK_PATIENCE_MS = const(60000)
+_CLOCK_RETRY_MS = const(500)
+_MOST_CRASHES = const(5)  # in a row, without a healthy spell between them
+
+
+def start(board: "Board", crash: str | None) -> tuple[Loop, bool]:
+    """The loop, and whether another crash may restart the board at once."""
+    profile, ticks, cause = board.profile, board.ticks, board.reset_cause
+    clock = Clock(board.bus, ticks, profile["clock"])
+    store = open_store(board.serial, clock.unix_s, board.feed_watchdog)
+    _wait_for_clock(board, clock, patient=bool(store.state["run"]))
+    clock.start_stepping()
+
+    air = Air(board.bus, ticks, profile, store.settings)
+    meter: Meter = Venturi(board.bus, ticks, profile, air)
+    drive: Drive = ValveDrive(board.relay, board.signal, profile["valve"], cause == "power_on")
+    meter.read(is_flowing=False, everything=True)
+    duty = Duty(store, clock, air, meter, drive)
+
+    failure = crash or (cause if cause == "watchdog" else None)
+    may_go_on = _log_boot(store, cause, crash, failure)
+    if store.state["run"]:
+        run = recovery.open_run(store, clock, air, meter, drive)
+        recovery.resume(run, store, failure, may_go_on)
+        duty.take_up(run)
+
+    requests = Requests(profile, store, clock, air, meter, drive, duty)
+    link = LinkServer(board.console, ticks, requests.handle)
+    panel = Panel(board.button, board.led, drive, duty)
+    return Loop(ticks, board.feed_watchdog, store, clock, duty, panel, link), may_go_on
+
+
+def _wait_for_clock(board: "Board", clock: Clock, patient: bool) -> None:
+    """Only the clock chip knows how long an outage was, so a run gives it a while to answer."""
+    ticks = board.ticks
+    began = ticks.ticks_ms()
+    clock.sync()
+    while patient and clock.unix_ms is None and not clock.lost:
+        if ticks.ticks_diff(ticks.ticks_ms(), began) > _CLOCK_PATIENCE_MS:
+            return
+        board.feed_watchdog()
+        ticks.sleep_ms(_CLOCK_RETRY_MS)
+        board.bus.recover()
+        clock.sync()
+
+
+def _log_boot(store: "Store", cause: str, crash: str | None, failure: str | None) -> bool:
+    """Returns whether the firmware has failed seldom enough to go on."""
+    if failure:
+        store.update(crashes=store.state["crashes"] + 1)
+    store.log("boot", cause="crash" if crash else cause, detail=crash)
+    return store.state["crashes"] < _MOST_CRASHES

@@ -1,0 +1,1 @@
+"""What the board remembers, and the flash that holds it."""

@@ -1,0 +1,57 @@
+"""Which code is in the heap when, and how it lies in the flash."""
+
+import ast
+import collections
+from pathlib import Path
+
+from hivol.paths import FIRMWARE
+from hivol.provision import bundle, profiles
+from hivol.sim.job import calibrate
+from hivol_firmware import rare
+
+MOST_ENTRIES = 20  # littlefs's work on a folder grows with their square
+COUNT_IMPORTS = b"\nwith open('/imports', 'ab') as file:\n    file.write(b'.')\n"
+
+
+def imported_at_once(path):
+    """Not in a function, and not for the type checker."""
+    for node in ast.parse(path.read_text("utf-8")).body:
+        if isinstance(node, ast.ImportFrom):
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
+
+def test_no_module_that_stays_keeps_a_rare_one_alive():
+    """Of the shared package, only those count that the firmware imports."""
+    paths = {
+        ".".join(path.relative_to(root).with_suffix("").parts): path
+        for root in (FIRMWARE, FIRMWARE.parent / "shared")
+        for path in root.glob("hivol_*/**/*.py")
+    }
+    assert set(rare.MODULES) <= set(paths)
+    staying = [name for name in paths if name.startswith("hivol_firmware")]
+    staying = [name for name in staying if name not in rare.MODULES]
+    for name in staying:
+        for other in paths.keys() & set(imported_at_once(paths[name])):
+            assert other not in rare.MODULES, name
+            staying += [other] * (other not in staying)
+
+
+def test_calibrating_imports_its_code_once_and_a_run_lets_go_of_it(rig):
+    counted = {
+        f"/lib/hivol_firmware/{name}": (FIRMWARE / "hivol_firmware" / name).read_bytes()
+        + COUNT_IMPORTS
+        for name in ("link/changes.py", "control/bench.py")
+    }
+    rig.board.write_files(counted)
+    rig.board.sleep(3)
+    rig.sampler.upload_calibration(calibrate(rig.board, rig.sampler))
+    rig.start(600)
+    assert rig.board.read_file("/imports") == b".."
+    rig.sampler.configure(name="Roof")
+    assert rig.board.read_file("/imports") == b"..."
+
+
+def test_the_boards_folders_of_code_are_small():
+    paths = {Path(name) for name in bundle.board_files(profiles.load_profile(), compiled=False)}
+    entries = {each for path in paths for each in (path, *path.parents[:-1])}
+    assert max(collections.Counter(each.parent for each in entries).values()) <= MOST_ENTRIES
