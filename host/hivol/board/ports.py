@@ -91,14 +91,15 @@ def _group_of(name: str) -> str:
 
 
 def _why_not(name: str, error: Exception) -> str:
+    """On Windows, pyserial gives the error's class and its text, and the text is translated."""
     number = getattr(error, "errno", None)
-    if number in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in str(error):
+    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in str(error):
         return f"{name} is busy. Close the other program that has it open, and try again."
     if number == errno.EACCES:
         return (
             f"Permission to use {name} was denied. Join the group that owns it, with "
             f"`sudo usermod -aG {_group_of(name)} $USER`, then log out and in again."
         )
-    if number == errno.ENOENT or "FileNotFoundError" in str(error):
+    if number == errno.ENOENT or "FileNotFoundError(" in str(error):
         return f"There is no port {name}. Plug the board in, or check the name given to --port."
     return f"{name} cannot be opened as a serial port ({error}). Check the name given to --port."

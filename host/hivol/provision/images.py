@@ -65,7 +65,11 @@ def _download(url: str) -> bytes:
 def _checked(source: str, content: bytes, chip: Chip, sha256: str | None) -> Image:
     wanted = f"Use MicroPython's .bin file for the {chip.title}, not its .app-bin or .uf2."
     if sha256 and hashlib.sha256(content).hexdigest() != sha256:
-        raise InputError(f"{source} does not have the profile's SHA-256. Fetch it again.")
+        raise InputError(
+            f"{source} does not have the profile's SHA-256, so nothing was written. If you changed "
+            "the profile's image, change its sha256 too. Otherwise try again, or give --image a "
+            "copy of MicroPython that you trust."
+        )
     if not content.startswith(_IMAGE_MARK) or len(content) < _HEADER_BYTES:
         raise InputError(f"{source} is not a firmware image. {wanted}")
     if (image_id := struct.unpack_from("<H", content, 12)[0]) != chip.image_id:

@@ -20,9 +20,12 @@ _FOLDER, _SCRIPT, _PLAN = "/update", "/update/apply.py", "/update/plan.json"
 _DRAFT = "/update/draft"
 # A copy at the root, or a leftover .py, would be imported in place of our .mpy.
 _OURS = re.compile(r"(/lib)?/(hivol_firmware|hivol_shared|adafruit_bmp3xx)($|[./])")
+_STAGED = re.compile(rf"{_FOLDER}($|/)")
 _BLOCK_BYTES = 4096
 _PAYLOAD_BYTES = _BLOCK_BYTES - 8
 _SPARE_BLOCKS = 12  # for the plan, the script, and folders that grow or split
+_FILES_IN_A_FOLDER = 16  # littlefs's work on a folder grows with the square of its entries
+_FOLDER_BLOCKS = 2
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,12 @@ class Update:
         self._present = dict(self._survey("/"))
         changed = [path for path in wanted if not self._holds(path, wanted[path])]
         changed.sort(key=lambda path: path != "/boot.py")  # only our boot.py finishes an update
-        self._staged = {path: _staged_name(path, wanted[path]) for path in changed}
+        self._staged = {
+            path: _staged_name(number, path, wanted[path]) for number, path in enumerate(changed)
+        }
+        self._batches = sorted(
+            {name.rpartition("/")[0] for name in self._staged.values()} - {_FOLDER}
+        )
         stale = [
             path
             for path in self._present
@@ -62,7 +70,8 @@ class Update:
         }
         if self._has_work():
             self._make_room(missing.values(), old_firmware_works)
-            self._repl.run(f"exists({_FOLDER!r}) or os.mkdir({_FOLDER!r})")
+            for folder in (_FOLDER, *self._batches):
+                self._repl.run(f"exists({folder!r}) or os.mkdir({folder!r})")
         done, total = 0, sum(map(len, missing.values()))
         for staged, content in missing.items():
             self._copy(staged, content)
@@ -77,7 +86,7 @@ class Update:
         plan = {
             "moves": [[staged, path] for path, staged in self._staged.items()],
             "stale_files": self._stale_files,
-            "stale_folders": self._stale_folders,
+            "stale_folders": self._stale_folders + self._batches,
         }
         self._copy(_PLAN, json.dumps(plan).encode())
         self._copy(_DRAFT, (FIRMWARE / "update.py").read_bytes())
@@ -90,7 +99,7 @@ class Update:
     def _survey(self, folder: str) -> Iterator[tuple[str, int | None]]:
         for path, size in self._repl.entries(folder).items():
             yield path, size
-            if size is None and (path in ("/lib", _FOLDER) or _OURS.match(path)):
+            if size is None and (path == "/lib" or _OURS.match(path) or _STAGED.match(path)):
                 yield from self._survey(path)
 
     def _holds(self, path: str, content: bytes) -> bool:
@@ -98,10 +107,11 @@ class Update:
         return same_size and self._repl.digest(path) == hashlib.sha256(content).hexdigest()
 
     def _clear_leftovers(self) -> None:
-        """The script goes first: without it, the rest means nothing."""
-        for path in sorted(self._present, key=lambda path: path != _SCRIPT):
-            if path.startswith(f"{_FOLDER}/") and path not in self._staged.values():
-                self._repl.remove(path)
+        """The script goes first, since without it the rest means nothing. Folders go last."""
+        in_use = {_FOLDER, *self._batches, *self._staged.values()}
+        for path in sorted(self._present, key=lambda path: (path != _SCRIPT, -path.count("/"))):
+            if _STAGED.match(path) and path not in in_use:
+                self._repl.remove(path)  # on littlefs, also a folder that is empty by now
 
     def _copy(self, path: str, content: bytes) -> None:
         for _ in range(2):
@@ -116,6 +126,7 @@ class Update:
 
     def _make_room(self, contents: Iterable[bytes], old_firmware_works: bool) -> None:
         needed = _SPARE_BLOCKS + sum(-(-len(content) // _PAYLOAD_BYTES) for content in contents)
+        needed += _FOLDER_BLOCKS * len(self._batches)
         expendable = self._expendable(old_firmware_works)
         while (free := self._free_blocks()) < needed:
             if (path := next(expendable, None)) is None:
@@ -143,5 +154,8 @@ class Update:
             yield from filter(self._present.__contains__, self._staged)
 
 
-def _staged_name(path: str, content: bytes) -> str:
-    return f"{_FOLDER}/{hashlib.sha256(path.encode() + content).hexdigest()[:12]}"
+def _staged_name(number: int, path: str, content: bytes) -> str:
+    """The first batch is in /update itself, so that a small update needs no further folder."""
+    batch = number // _FILES_IN_A_FOLDER
+    folder = f"{_FOLDER}/{batch}" if batch else _FOLDER
+    return f"{folder}/{hashlib.sha256(path.encode() + content).hexdigest()[:12]}"

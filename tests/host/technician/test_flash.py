@@ -60,7 +60,9 @@ def flash(port, image, *options, board="esp32-devkitc", exit_code=0):
 def test_a_blank_s3_from_the_url_in_its_profile(new_board, tmp_path, site):
     (tmp_path / "s3.bin").write_bytes(content := firmware_image("esp32s3"))
     text = (BOARDS / "esp32-s3-devkitc" / "profile.toml").read_text(encoding="utf-8")
-    text = text.replace(profiles.load_board("esp32-s3-devkitc").image, f"{site[0]}/s3.bin")
+    usual = profiles.load_board("esp32-s3-devkitc")
+    text = text.replace(usual.image, f"{site[0]}/s3.bin")
+    text = text.replace(usual.image_sha256, hashlib.sha256(content).hexdigest())
     (mine := tmp_path / "mine.toml").write_text(text, encoding="utf-8")
     board = new_board(blank=True, profile=profiles.load_profile(mine))
     with cabled(board, open_wire) as (port, cable):

@@ -1,6 +1,8 @@
 """The real mpremote, against MicroPython's real raw prompt on the simulated flash."""
 
+import collections
 import contextlib
+import re
 import subprocess
 import sys
 from datetime import timedelta
@@ -185,6 +187,20 @@ def test_a_pulled_cable_restarts_the_old_firmware_and_the_next_install_resumes(n
     assert not board.look()["at_prompt"] and held(board, old) == old
     shares = []
     assert len(install(board, progress=shares.append).copied) == 6 and len(shares) == 2
+
+
+def test_a_large_install_is_staged_in_small_folders_and_leaves_none_behind(new_board):
+    board, folders = new_board(blank=True), collections.Counter()
+    board.write_files({"/update/9/left": b"by an install that was cut off"})
+
+    def count(data):
+        folders.update(re.findall(rb"^f=open\('(/update.*)/", data))
+        return data
+
+    install(board, Cord(board, count))
+    assert sum(folders.values()) > len(FILES) and max(folders.values()) <= 20
+    (repl := Repl(board.port, "the board", board)).enter()
+    assert not repl.exists("/update")
 
 
 def test_a_file_that_arrives_damaged_is_never_put_in_place(new_board):

@@ -76,6 +76,7 @@ def test_a_busy_port():
     [
         (serial.SerialException(errno.EACCES, "Permission denied"), "sudo usermod -aG dialout"),
         (serial.SerialException("PermissionError(13, 'Access is denied.', None, 5)"), "is busy"),
+        (serial.SerialException("PermissionError(13, 'Zugriff verweigert', None, 5)"), "is busy"),
         (serial.SerialException("FileNotFoundError(2, 'not found', None, 2)"), "There is no port"),
     ],
 )

@@ -89,3 +89,8 @@ def test_a_profile_of_format_1_still_opens():
 def test_an_unknown_board_lists_the_known():
     with pytest.raises(InputError, match="esp32-devkitc, esp32-s3-devkitc"):
         profiles.load_profile("esp32")
+
+
+@pytest.mark.parametrize("name", profiles.board_names())
+def test_each_boards_image_is_pinned(name):
+    assert len(profiles.load_board(name).image_sha256) == 64
