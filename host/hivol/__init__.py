@@ -1,5 +1,95 @@
-"""Calibrate, run and read a high-volume air sampler. docs/python.md is the guide to the library."""
+"""Calibrate, run and read a high-volume air sampler. docs/python.md is the guide to the library.
+
+All that a usual script needs is here. Each name is imported when it is first used, so that the
+command starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from hivol_shared import __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from hivol.board.sampler import Sampler, connect
+    from hivol.board.status import Status
+    from hivol.calibration import Calibration, Orifice
+    from hivol.errors import BoardError, HivolError, InputError, LinkError
+    from hivol.export.aqs import Monitor
+    from hivol.export.aqs_file import aqs_file
+    from hivol.plans import Plan, Schedule
+    from hivol.report import calibration_report, run_report
+    from hivol.results import Result, join, read_sheet
+    from hivol.runs.archive import Archive
+    from hivol.runs.recompute import corrected_line, recompute
+    from hivol.runs.selection import Selection, find_run
+    from hivol.runs.summary import Summary
+    from hivol.service.bench import Bench
+    from hivol.sim.board import SimulatedBoard
+    from hivol.uncertainty import Assumptions
+    from hivol.units import parse_quantity
+    from hivol.worksheets.sampler import fit_worksheet
+
+_HOMES = {
+    "board.sampler": ("Sampler", "connect"),
+    "board.status": ("Status",),
+    "calibration": ("Calibration", "Orifice"),
+    "errors": ("BoardError", "HivolError", "InputError", "LinkError"),
+    "export.aqs": ("Monitor",),
+    "export.aqs_file": ("aqs_file",),
+    "plans": ("Plan", "Schedule"),
+    "report": ("calibration_report", "run_report"),
+    "results": ("Result", "join", "read_sheet"),
+    "runs.archive": ("Archive",),
+    "runs.recompute": ("corrected_line", "recompute"),
+    "runs.selection": ("Selection", "find_run"),
+    "runs.summary": ("Summary",),
+    "service.bench": ("Bench",),
+    "sim.board": ("SimulatedBoard",),
+    "uncertainty": ("Assumptions",),
+    "units": ("parse_quantity",),
+    "worksheets.sampler": ("fit_worksheet",),
+}
+
+__all__ = [
+    "Archive",
+    "Assumptions",
+    "Bench",
+    "BoardError",
+    "Calibration",
+    "HivolError",
+    "InputError",
+    "LinkError",
+    "Monitor",
+    "Orifice",
+    "Plan",
+    "Result",
+    "Sampler",
+    "Schedule",
+    "Selection",
+    "SimulatedBoard",
+    "Status",
+    "Summary",
+    "__version__",
+    "aqs_file",
+    "calibration_report",
+    "connect",
+    "corrected_line",
+    "find_run",
+    "fit_worksheet",
+    "join",
+    "parse_quantity",
+    "read_sheet",
+    "recompute",
+    "run_report",
+]
+
+if not TYPE_CHECKING:  # or a type checker would accept any name from here
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"hivol.{home}"), name)
+        raise AttributeError(f"module 'hivol' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

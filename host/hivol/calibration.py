@@ -2,18 +2,19 @@
 
 import dataclasses
 import datetime
-import hashlib
 import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from hivol import files
+from hivol import files, ids
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol_shared import compensation, fit, flow, sampler, water
+from hivol.lines import Lines
+from hivol_shared import compensation, fit, flow, plan, sampler, water
+from hivol_shared.meter import FlowLine
 
 FORMAT = 1
 MAX_POINTS = 15
@@ -169,21 +170,19 @@ class Calibration:
             self, rh_percent=rh_percent, beta=beta, compensated=Fit.of(flows, terms)
         )
 
+    @property
+    def lines(self) -> Lines:
+        compensated = FlowLine(*self.compensated.line) if self.compensated else None
+        method = FlowLine(*self.method.line)
+        return Lines(self.id, self.date, method, compensated, self.beta, self.pressure_pa)
+
     def brief(self) -> Json:
-        """What the board's meter needs, and what each run keeps of its calibration."""
-        return {
-            "id": self.id,
-            "date": self.date,
-            "method": self.method.line,
-            "compensated": self.compensated and self.compensated.line,
-            "beta": self.beta,
-            "pressure_pa": self.pressure_pa,
-        }
+        """Its `lines`, as the board stores them."""
+        return self.lines.to_json()
 
     @property
     def id(self) -> str:
-        content = json.dumps(_canonical(dataclasses.asdict(self)), sort_keys=True)
-        return f"{self.date.replace('-', '')}-{hashlib.sha256(content.encode()).hexdigest()[:6]}"
+        return ids.make_id(self.date, _identifying(dataclasses.asdict(self)))
 
     @property
     def accepted(self) -> bool:
@@ -192,6 +191,27 @@ class Calibration:
             return True
         line = fit.Line(self.method.slope, self.method.intercept, self.method.r)
         return fit.is_acceptable(line, len(self.points))
+
+    def objection(self) -> str | None:
+        """Why no board could sample by it, with the next step. None if one can."""
+        if not self.accepted:
+            return (
+                f"This calibration has {len(self.points)} points and r = {self.method.r:.5f}; it "
+                f"needs {fit.MIN_POINTS} and {fit.MIN_R:.3f}. Find the cause, and calibrate again."
+            )
+        if self.indicator != "gauge":
+            return (
+                "This calibration is of a chart recorder, and the board measures a pressure "
+                "difference. Calibrate with gauge readings."
+            )
+        try:
+            plan.check_line(self.method.line)
+        except ValueError as error:
+            return (
+                f"The board cannot sample by this line: {error}. Check that the slope and "
+                "intercept are for √inH2O against m³/min, and are not swapped."
+            )
+        return None
 
     @property
     def terms(self) -> list[float]:
@@ -273,10 +293,10 @@ def _fields_of(kind: type, document: Json) -> Json:
     return {name: document[name] for name in names if name in document}
 
 
-def _canonical(value: object) -> object:
+def _identifying(value: Any) -> Any:
     """The content behind an id. Empty fields are left out, so that new ones keep old ids."""
     if isinstance(value, dict):
-        return {key: _canonical(item) for key, item in value.items() if item not in (None, "")}
+        return {key: _identifying(item) for key, item in value.items() if item not in (None, "")}
     if isinstance(value, list | tuple):
-        return [_canonical(item) for item in value]
-    return f"{value:.9g}" if isinstance(value, int | float) else value
+        return [_identifying(item) for item in value]
+    return "-0" if value == 0 and math.copysign(1, value) < 0 else value  # as in format 1's ids

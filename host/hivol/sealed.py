@@ -1,12 +1,11 @@
 """Stored calibrations whose id is a digest of their content, so that a later edit is noticed."""
 
-import hashlib
 import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from hivol import files
+from hivol import files, ids
 from hivol.errors import InputError
 from hivol.files import Json
 
@@ -45,11 +44,4 @@ def load(path: Path, instrument: str, version: int, build: Callable[[Json], T]) 
 
 
 def _id(content: Json) -> str:
-    """Numbers count to nine digits, however a JSON tool has since chosen to write them."""
-
-    def rounded(number: str) -> str:
-        return f"{float(number) + 0.0:.9g}"
-
-    canonical = json.loads(json.dumps(content), parse_float=rounded, parse_int=rounded)
-    digest = hashlib.sha256(json.dumps(canonical, sort_keys=True).encode()).hexdigest()
-    return f"{content['date'].replace('-', '')}-{digest[:6]}"
+    return ids.make_id(content["date"], content)

@@ -3,6 +3,7 @@
 import json
 import secrets
 import time
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from hivol.board import refusals
@@ -32,6 +33,19 @@ class Timer(Protocol):
     def monotonic(self) -> float: ...
     def time(self) -> float: ...
     def sleep(self, seconds: float, /) -> None: ...
+
+
+@dataclass(frozen=True)
+class Info:
+    """Who is at the other end."""
+
+    serial: str
+    store: str  # new whenever the flash is erased
+    firmware: str
+    profile: Json
+
+    def run_id(self, number: int) -> str:
+        return f"{self.serial}-{self.store}-{number:04d}"
 
 
 class Link:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Protocol
 
+from hivol.board.link import Info, Link
 from hivol.calibration import Calibration
 from hivol.files import Json
 from hivol.runs.archive import Archive
@@ -13,11 +14,17 @@ from hivol.runs.mirror import Mirror
 from hivol.runs.summary import Summary
 from hivol_shared.records import MINUTE_BYTES
 
-if TYPE_CHECKING:
-    from hivol.board.sampler import Sampler
-
 Progress = Callable[[int, int], None]  # the bytes fetched, and the bytes known to be new
 _JOURNALS = ("calibrations", "runs", "events", "checks")
+
+
+class Source(Protocol):
+    """The part of a `Sampler` that a pull uses."""
+
+    info: Info
+    link: Link
+
+    def list_files(self, folder: str) -> dict[int, int]: ...
 
 
 @dataclass
@@ -42,7 +49,7 @@ class _File:
 
 
 class Pull:
-    def __init__(self, sampler: "Sampler", archive: Archive, progress: Progress | None) -> None:
+    def __init__(self, sampler: Source, archive: Archive, progress: Progress | None) -> None:
         self._sampler = sampler
         self._archive = archive
         self._progress = progress or (lambda fetched, expected: None)

@@ -5,13 +5,13 @@ import json
 import math
 import secrets
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
 from hivol import times
 from hivol.board import forecast, ports, refusals, settings, uploads
 from hivol.board.events import Event
+from hivol.board.link import Info as Info
 from hivol.board.link import Link
 from hivol.board.pull import Progress, Pull, Pulled
 from hivol.board.settings import Settings, Value
@@ -19,23 +19,13 @@ from hivol.board.status import Status
 from hivol.calibration import Calibration
 from hivol.errors import BoardError, HivolError, InputError
 from hivol.files import Json
+from hivol.lines import Lines
 from hivol.plans import Plan, Schedule
 from hivol.runs.archive import DEFAULT_FOLDER, Archive
 from hivol.runs.journal import Journal, read_journal
 from hivol.runs.minutes import Minutes
 from hivol_shared import frames, records
 from hivol_shared.settings import reference_factor
-
-
-@dataclass(frozen=True)
-class Info:
-    serial: str
-    store: str  # new whenever the flash is erased
-    firmware: str
-    profile: Json
-
-    def run_id(self, number: int) -> str:
-        return f"{self.serial}-{self.store}-{number:04d}"
 
 
 @contextlib.contextmanager
@@ -113,6 +103,11 @@ class Sampler:
         count = self.link.request("counts")["calibrations"]
         copies = (self._journal("calibrations", number).entries for number in range(1, count + 1))
         return [Calibration.from_json(entries[0]) for entries in copies if entries]
+
+    def lines(self) -> Lines | None:
+        """Those of the active calibration, if there is one."""
+        brief = self.link.request("status")["stored"]["calibration"]
+        return Lines.from_json(brief) if brief else None
 
     def start_run(self, plan: Plan, sample_id: str | None = None) -> str:
         """Returns the run's id at once. The board zeroes its sensor, then starts the blower.
@@ -232,9 +227,11 @@ class Sampler:
         except BoardError as error:
             if error.code != "setpoint_outside":
                 raise
-            current = self.settings()
-            line = self.link.request("status")["stored"]["calibration"][current["correction"]]
-            low, high = (flow * reference_factor(current) for flow in line[2:])
+            current, lines = self.settings(), self.lines()
+            if (line := lines.of(str(current["correction"])) if lines else None) is None:
+                raise
+            factor = reference_factor(current)
+            low, high = line.flow_min_m3_min * factor, line.flow_max_m3_min * factor
             asked = f"{plan.flow_std_m3_min:g} m³/min was asked"
             calibrated = f"{low:.3f} to {high:.3f} is calibrated"
             raise BoardError(error.code, f"{asked}, and {calibrated}. {error}") from error

@@ -7,11 +7,12 @@ from typing import Self
 
 from hivol import times
 from hivol.files import Json
+from hivol.lines import Lines
 from hivol.plans import Plan, Schedule
 from hivol.runs import flags
 from hivol.runs.summary import CalibrationBrief
 from hivol_shared.flow import ZERO_CELSIUS_K
-from hivol_shared.plan import is_setpoint_allowed
+from hivol_shared.plan import SETPOINT_MARGIN, setpoint_at_25c
 from hivol_shared.records import Minute
 from hivol_shared.settings import reference_factor
 
@@ -136,12 +137,17 @@ class Status:
             temperature_c=round(kelvin - ZERO_CELSIUS_K, 2),
             pressure_hpa=round(pascal / 100, 2),
             rh_percent=round(rh_percent, 1),
-            sensor_faults={name: fault for name, (fault, _) in reply["sensors"].items() if fault},
+            sensor_faults=sensor_faults(reply),
             warnings=[],
         )
         status.warnings.extend(_hardware_warnings(status, reply) + _care_warnings(status, settings))
         status.warnings.extend(_schedule_warnings(stored, settings))
         return status
+
+
+def sensor_faults(reply: Json) -> dict[str, str]:
+    """Each lost sensor, and why, from the link's status."""
+    return {name: fault for name, (fault, _) in reply["sensors"].items() if fault}
 
 
 def _hardware_warnings(status: Status, reply: Json) -> list[str]:
@@ -207,11 +213,11 @@ def _care_warnings(status: Status, settings: Json) -> list[str]:
 
 def _schedule_warnings(stored: Json, settings: Json) -> list[str]:
     """A later calibration or setting can leave a schedule that the board will refuse."""
-    line = stored["calibration"] and stored["calibration"][settings["correction"]]
+    brief = stored["calibration"]
+    line = Lines.from_json(brief).of(settings["correction"]) if brief else None
     return [
         f"Schedule {schedule['id']} will be missed: the calibration has no "
         f"{settings['correction']} fit for its flow. Calibrate again, or change it or the settings."
         for schedule in stored["schedules"]
-        if not line
-        or not is_setpoint_allowed(schedule["flow_std_m3_min"] / reference_factor(settings), line)
+        if not (line and line.covers(setpoint_at_25c(schedule, settings), SETPOINT_MARGIN))
     ]

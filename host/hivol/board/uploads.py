@@ -3,28 +3,11 @@
 from hivol.calibration import Calibration
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol_shared import fit, plan
 
 
 def check_fit_to_sample_by(calibration: Calibration) -> None:
-    if not calibration.accepted:
-        raise InputError(
-            f"This calibration has {len(calibration.points)} points and r = "
-            f"{calibration.method.r:.5f}; it needs {fit.MIN_POINTS} and {fit.MIN_R:.3f}. "
-            "It was not uploaded. Find the cause, and calibrate again."
-        )
-    if calibration.indicator != "gauge":
-        raise InputError(
-            "This calibration is of a chart recorder, and the board measures a pressure "
-            "difference. Calibrate with gauge readings."
-        )
-    try:
-        plan.check_line(calibration.method.line)
-    except ValueError as error:
-        raise InputError(
-            f"The board cannot sample by this line: {error}. Check that the slope and intercept "
-            "are for √inH2O against m³/min, and are not swapped."
-        ) from error
+    if objection := calibration.objection():
+        raise InputError(f"{objection} It was not uploaded.")
 
 
 def stored_form(calibration: Calibration) -> Json:

@@ -12,7 +12,6 @@ import click
 from hivol import times, units
 from hivol.board.sampler import Sampler
 from hivol.board.settings import check_text
-from hivol.board.status import SENSOR_NAMES
 from hivol.calibration import Orifice
 from hivol.cli import options
 from hivol.cli.board import progress_bar
@@ -20,7 +19,9 @@ from hivol.cli.output import note
 from hivol.cli.params import Date, Quantity
 from hivol.errors import HivolError, InputError
 from hivol.methods.orifice import OrificeCalibration
+from hivol.service import guards
 from hivol.service.bench import Bench, BenchStoppedError
+from hivol.service.guards import require_sensors
 from hivol.service.manometer import orifice_warnings, parse_manometer
 
 T = TypeVar("T")
@@ -59,22 +60,24 @@ def ask(question: str, parse: Callable[[str], T], default: str | None = None) ->
             note(str(error))
 
 
+def clear_for_bench(sampler: Sampler, for_s: float) -> Bench:
+    """Before any other question: see that the job can be done, and that no sample is in."""
+    guards.check_free(sampler, for_s)
+    require_sensors(sampler)
+    spare_loaded_sample(sampler)
+    return Bench(sampler, POLL_S, sample_is_out=True)
+
+
 def spare_loaded_sample(sampler: Sampler) -> None:
-    """Air that the bench draws through a sample is never counted."""
-    if (sample_id := sampler.status().loaded_sample) is None:
-        return
-    danger = f"Sample {sample_id or '(no id)'} is loaded, and air drawn through it would not count."
-    if not is_attended():
-        raise HivolError(f"{danger} Take it out, and use `hivol sample unload`.")
-    note(danger)
-    if not confirm("Have you taken it out?", default=False):
-        raise click.Abort
-
-
-def require_sensors(sampler: Sampler) -> None:
-    """A substitute for a lost sensor would go into every flow, unseen."""
-    if lost := [SENSOR_NAMES[name] for name in sampler.status().sensor_faults]:
-        raise HivolError(f"The {lost[0]} is lost. `hivol doctor` says what to check.")
+    """Somebody who is there can say that it is out."""
+    try:
+        guards.require_no_sample(sampler)
+    except guards.SampleLoadedError as error:
+        if not is_attended():
+            raise
+        note(error.danger)
+        if not confirm("Have you taken it out?", default=False):
+            raise click.Abort from None
 
 
 def prepare(bench: Bench, dp_pa: float, warm_up_s: float) -> None:

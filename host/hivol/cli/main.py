@@ -6,10 +6,29 @@ from typing import Any
 
 import click
 
-from hivol import __version__
 from hivol.cli.lazy import LazyGroup
 from hivol.cli.output import example, wrapped
 from hivol.errors import HivolError
+from hivol_shared import __version__
+
+# In the order in which a technician meets them
+_JOBS = {
+    "Practise on a simulated board": ("demo", "sim"),
+    "Set up a board": ("ports", "flash", "install", "config", "clock", "completion"),
+    "Calibrate and maintain": ("doctor", "adjust", "calibrate", "check", "brushes"),
+    "Sample": ("run", "schedule", "sample", "status", "events", "pull"),
+    "Work with pulled runs": (
+        "runs",
+        "report",
+        "results",
+        "export",
+        "compare",
+        "uncertainty",
+        "recompute",
+        "verify",
+    ),
+    "Calculate without a board": ("calc", "orifice", "rotameter", "mfc"),
+}
 
 
 class _Program(LazyGroup):
@@ -25,6 +44,7 @@ class _Program(LazyGroup):
     "hivol",
     cls=_Program,
     package="hivol.cli.commands",
+    sections=_JOBS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=example(
         "hivol demo", "hivol flash --board esp32-devkitc", "hivol doctor", "hivol calibrate guided"

@@ -9,8 +9,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from operator import itemgetter
 from typing import Literal
 
+from hivol.checks import Check, FlowFinding
 from hivol.errors import InputError
 from hivol.export import aqs_codes
 from hivol.files import Json
@@ -99,15 +101,33 @@ def raw_data(
     return out
 
 
-def flow_verifications(monitor: Monitor, checks: Iterable[Json]) -> list[str]:
+def verification_lines(monitor: Monitor, checks: Iterable[Check[FlowFinding]]) -> list[str]:
     """A line for each check and parameter. A day's checks are numbered in their order."""
+    flows = (
+        (
+            each.time.isoformat(),
+            each.finding.sampler_flow_std_m3_min,
+            each.finding.standard_flow_std_m3_min,
+        )
+        for each in checks
+    )
+    return _verifications(monitor, flows)
+
+
+def flow_verifications(monitor: Monitor, checks: Iterable[Json]) -> list[str]:
+    """The same, for checks as the board stores them."""
+    keys = ("time", "sampler_flow_std_m3_min", "standard_flow_std_m3_min")
+    return _verifications(monitor, map(itemgetter(*keys), checks))
+
+
+def _verifications(monitor: Monitor, flows: Iterable[tuple[str, float, float]]) -> list[str]:
     lines, numbers = [], Counter[str]()
-    for check in checks:
-        day = _day(check["time"])
+    for time, ours, theirs in flows:
+        day = _day(time)
         numbers[day] += 1
-        flows = [f"{check[f'{whose}_flow_std_m3_min']:.4f}" for whose in ("sampler", "standard")]
         start = ["QA", monitor.action, "Flow Rate Verification", monitor.agency]
-        end = [day, str(numbers[day]), monitor.method, aqs_codes.FLOW_UNIT, *flows]
+        end = [day, str(numbers[day]), monitor.method, aqs_codes.FLOW_UNIT]
+        end += [f"{ours:.4f}", f"{theirs:.4f}"]
         lines += ["|".join(start + monitor.key(code) + end) for code in monitor.parameters.values()]
     return lines
 

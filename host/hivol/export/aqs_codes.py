@@ -1,5 +1,6 @@
 """The Air Quality System's codes for what can befall a run."""
 
+from hivol.runs import flags
 from hivol.runs.summary import Summary
 
 # The analyte's units in a µg, and the air's temperature in °C: None for local conditions.
@@ -15,45 +16,31 @@ UNITS = {
 FLOW_UNIT = "083"  # standard m³/min
 DURATIONS = {86400: "7", 3600: "1"}
 
-_MACHINE_ENDS = ("sensor_failure", "zero_failed", "crashed", "clock_lost")
-# The first that applies, so that a cause goes before its effects.
-_NULL_CODES = {
-    "AN": ("blower_failure", "valve_stuck", "volume_mismatch", "estimated_limit"),
-    "AV": ("outage_limit", "outage_unknown"),
-    "AH": ("flow_limit", "cv_limit", "outside_calibration"),
-    "AG": ("time_limit",),
-    "AI": ("substituted_limit",),
-    "AS": ("calibration_old",),
-}
-_QUALIFIERS = {
-    "W": ("flow_off", "flow_out_of_range"),
-    "QT": ("temperature_substituted",),
-    "QP": ("pressure_substituted", "inlet_lost"),
-    "2": ("outage", "crash", "clock_lost", "clock_set", "dp_estimated", "bus_stuck"),
-    "3": ("blockage", "blower_weak", "blower_failure", "valve_stuck", "valve_at_limit"),
-}
+# The codes of the table of flags. Of several null codes the first counts, so that a cause goes
+# before its effects.
+NULL_CODES = ("AN", "AV", "AH", "AG", "AI", "AS")
+QUALIFIERS = ("W", "QT", "QP", "2", "3")
+_MACHINE_FAULT, _POWER_FAILURE, _FLOW_OUT_OF_LIMITS, _OTHER = "AN", "AV", "AH", "AM"
 
 
 def null_code(run: Summary) -> str:
     """Why an invalid run has no value."""
-    if run.end_reason == "missed":
-        return "AF"
-    if run.end_reason == "restart_loop" or _is_short_for_want_of_power(run):
-        return "AV"
-    if run.end_reason in _MACHINE_ENDS:
-        return "AN"
-    codes = _codes(_NULL_CODES, run)
-    if run.end_reason == "flow_out_of_range":
-        return "AN" if "AN" in codes else "AH"
-    return codes[0] if codes else "AM"
+    if _is_short_for_want_of_power(run):
+        return _POWER_FAILURE
+    end, found = flags.ENDS.get(run.end_reason), {flag.null_code for flag in _flags(run)}
+    if end and end.null_code:
+        has_a_cause = end.null_code == _FLOW_OUT_OF_LIMITS and _MACHINE_FAULT in found
+        return _MACHINE_FAULT if has_a_cause else end.null_code
+    return next((code for code in NULL_CODES if code in found), _OTHER)
 
 
 def qualifiers(run: Summary) -> list[str]:
-    return _codes(_QUALIFIERS, run)
+    found = {flag.qualifier for flag in _flags(run)}
+    return [code for code in QUALIFIERS if code in found]
 
 
-def _codes(table: dict[str, tuple[str, ...]], run: Summary) -> list[str]:
-    return [code for code, flags in table.items() if not set(flags).isdisjoint(run.flags)]
+def _flags(run: Summary) -> list[flags.Flag]:
+    return [flags.TABLE[name] for name in run.flags if name in flags.TABLE]
 
 
 def _is_short_for_want_of_power(run: Summary) -> bool:

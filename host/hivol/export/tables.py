@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from hivol.files import Json
 from hivol.results import Result
 from hivol.runs.archive import Archive
+from hivol.runs.selection import Selection
 from hivol.runs.summary import Entry, Summary
 from hivol.tables.writer import Rows
 from hivol.uncertainty import DEFAULTS, Assumptions
@@ -75,6 +76,14 @@ def run_rows(
 ) -> Rows:
     """Each run as it now stands."""
     return _rows(_RUN, (_run(entry, archive.assuming(entry, assumptions)) for entry in entries))
+
+
+def chosen_results(
+    results: Iterable[Result], chosen: Iterable[Entry], selection: Selection
+) -> list[Result]:
+    """Blanks and unmatched samples belong to no run, so any filter leaves them out."""
+    run_ids = {entry.pulled.run_id for entry in chosen}
+    return [each for each in results if selection == Selection() or each.run_id in run_ids]
 
 
 def result_rows(results: Iterable[Result]) -> Rows:

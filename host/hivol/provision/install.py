@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hivol import __version__, times
+from hivol import times
 from hivol.board.link import Link, Port, Timer
 from hivol.board.sampler import Sampler
 from hivol.errors import HivolError, InputError, LinkError
@@ -16,7 +16,8 @@ from hivol.provision import bundle, profiles
 from hivol.provision.chips import CHIPS, Chip
 from hivol.provision.repl import Repl
 from hivol.provision.staging import Progress, Update
-from hivol.service.bench import check_free
+from hivol.service.guards import check_free
+from hivol_shared import __version__
 
 TAKES_S = 600  # a generous bound for an install or a flash
 _MPY_VERSION = 6

@@ -5,9 +5,10 @@ from datetime import datetime
 
 import jinja2
 
-from hivol import __version__, times
+from hivol import times
 from hivol.runs import flags
 from hivol.uncertainty import LABELS
+from hivol_shared import __version__
 from hivol_shared.flow import PA_PER_INH2O, ZERO_CELSIUS_K
 from hivol_shared.sampler import PA_PER_MMHG
 

@@ -1,11 +1,12 @@
 """A run's report."""
 
+from dataclasses import replace
 from datetime import date, datetime
 
 from markupsafe import Markup
 
 from hivol.calibration import Calibration
-from hivol.files import Json
+from hivol.checks import Check, FlowFinding
 from hivol.plans import Plan
 from hivol.report.page import render
 from hivol.report.run_plot import run_plot
@@ -13,7 +14,6 @@ from hivol.runs.archive import Archive
 from hivol.runs.minutes import Minutes, flow_by
 from hivol.runs.summary import Entry, Summary
 from hivol.uncertainty import DEFAULTS, Assumptions
-from hivol_shared.meter import Meter
 from hivol_shared.records import Minute
 
 
@@ -34,7 +34,7 @@ def run_report(archive: Archive, run_id: str, assumptions: Assumptions = DEFAULT
         calibration=calibration,
         first=archive.calibration(entry.pulled),
         days_before=lambda day: (date.fromisoformat(run.start[:10]) - date.fromisoformat(day)).days,
-        checks=_nearest_checks(archive.flow_checks(run.sampler), run),
+        checks=_nearest_checks(archive.flow_findings(run.sampler), run),
         digests=archive.digests(run_id),
     )
 
@@ -44,7 +44,7 @@ def _plot(
 ) -> Markup | None:
     run, meter = entry.run, None
     if entry.recomputations and calibration:
-        meter = Meter(calibration.brief(), run.correction == "compensated")
+        meter = calibration.lines.meter(run.correction)
 
     def flow(minute: Minute) -> float:
         recorded: float = minute.volume_ml / 1e6 * 60000 / (minute.sampled_ms or 1)
@@ -53,11 +53,12 @@ def _plot(
     return run_plot(run, minutes.records, plan.windows, flow) if minutes.records else None
 
 
-def _nearest_checks(checks: list[Json], run: Summary) -> dict[str, Json | None]:
+def _nearest_checks(
+    checks: list[Check[FlowFinding]], run: Summary
+) -> dict[str, Check[FlowFinding] | None]:
     start = datetime.fromisoformat(run.start)
-    times = (datetime.fromisoformat(check["time"]).astimezone(start.tzinfo) for check in checks)
-    checks = [check | {"time": time.isoformat()} for check, time in zip(checks, times, strict=True)]
-    before = sum(datetime.fromisoformat(check["time"]) <= start for check in checks)
+    checks = [replace(check, time=check.time.astimezone(start.tzinfo)) for check in checks]
+    before = sum(check.time <= start for check in checks)
     return {
         "before": checks[before - 1] if before else None,
         "after": next(iter(checks[before:]), None),

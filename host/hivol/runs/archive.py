@@ -8,8 +8,9 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hivol import files
+from hivol import files, ids
 from hivol.calibration import Calibration
+from hivol.checks import Check, FlowFinding, read_check
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.runs import mirror
@@ -21,7 +22,7 @@ from hivol.uncertainty import DEFAULTS, Assumptions, Budget, volume_budget
 
 DEFAULT_FOLDER = Path("hivol-archive")
 RUN_ID = re.compile(r"([0-9a-f]{6})-[0-9a-f]{4}-\d{4,}")
-CALIBRATION_ID = re.compile(r"\d{8}-[0-9a-f]{6}")
+CALIBRATION_ID = ids.FORM
 _SERIAL = re.compile(r"[0-9a-f]{6}")
 
 
@@ -100,7 +101,12 @@ class Archive:
             "or give the calibration's file."
         )
 
+    def flow_findings(self, serial: str) -> list[Check[FlowFinding]]:
+        """A sampler's flow checks, oldest first."""
+        return [read_check(stored, FlowFinding) for stored in self.flow_checks(serial)]
+
     def flow_checks(self, serial: str) -> list[Json]:
+        """The same, as the board stored them."""
         return mirror.flow_checks(self.folder / serial)
 
     def budget(self, run: Summary, assumptions: Assumptions = DEFAULTS) -> Budget:

@@ -1,62 +1,157 @@
-"""Every flag and every end of a run, in plain words."""
+"""Every flag and every end of a run: its words, its effect on validity, and its AQS code.
 
-FLAGS = {
-    # Raised by the board, which notes when
-    "outage": "The board lost power or restarted, and sampled nothing meanwhile.",
-    "outage_unknown": "The clock was lost during an outage, so nobody knows how long that lasted.",
-    "crash": "The firmware crashed or hung, and restarted itself.",
-    "clock_lost": "The clock chip stopped or jumped. Change its battery, and set the clock.",
-    "clock_set": "The clock was set during the run. Its times still follow the old setting.",
-    "temperature_substituted": "The air temperature was lost. The barometer's own stood in, less "
-    "the enclosure's warmth, or else the last good reading.",
-    "humidity_substituted": "The humidity was lost. The last good reading stood in.",
-    "pressure_substituted": "The barometer was lost. The last good reading stood in.",
-    "inlet_lost": "The inlet barometer was lost, or its hose was off. Those minutes use the "
-    "method's flow term.",
-    "dp_estimated": "The Δp sensor was lost. The valve was held, and the flow taken as unchanged.",
-    "dp_lost": "The Δp sensor stayed lost for a minute. Check its wires and hoses.",
-    "bus_stuck": "The sensors' bus hung. Check its wires for damp or damage.",
-    "flow_off": "The flow was more than 5 % from its setpoint for over 5 minutes.",
-    "flow_out_of_range": "The flow was more than 10 % from its setpoint for a minute.",
-    "valve_at_limit": "The valve was told to go to the end of its travel, and had none left.",
-    "blockage": "The valve works, yet too little air came. The filter or a hose is blocked; "
-    "without an inlet barometer, a weak blower looks the same.",
-    "blower_weak": "The valve works and the filter is clear, yet too little air came. "
-    "Check the mains voltage and the brushes.",
-    "blower_failure": "No air moved. Check the blower, its brushes, fuse and relay, and that the "
-    "valve is not stuck shut; without an "
-    "inlet barometer, a sealed inlet or a loose Δp hose looks the same.",
-    "valve_stuck": "The flow did not follow the valve. Check the valve and its wires.",
-    "blower_stuck_on": "Air still moved after the blower was switched off, and was not totalled. "
-    "The valve was shut. Unplug the blower, and change the relay.",
-    "detail_dropped": "The flash was full, so some minutes have no record. The total is whole.",
-    # Found by the host
-    "detail_missing": "The board no longer had all the minute records. The total is whole.",
-    "records_damaged": "Some minute records were damaged and are left out. The total is whole.",
-    "volume_mismatch": "The volume recomputed from the minute records is not the board's total.",
-    "time_limit": "The sampled time is too far from the plan.",
-    "flow_limit": "The mean flow is too far from the setpoint.",
-    "cv_limit": "The flow varied too much.",
-    "outage_limit": "There were too many outages.",
-    "estimated_limit": "Too much of the run was estimated without Δp.",
-    "substituted_limit": "Too much of the run lacked the air's temperature or pressure.",
-    "outside_calibration": "Too much of the run was outside the calibrated range of flows.",
-    "calibration_old": "The calibration was too old.",
+A new flag takes a row here, the line that raises it, and a row in docs/flags.md.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Flag:
+    """The Air Quality System has a `null_code` for an invalid run, and qualifies a valid one."""
+
+    words: str
+    invalidates: bool = False
+    limit: str | None = None  # the setting whose breach raises it
+    null_code: str | None = None
+    qualifier: str | None = None
+
+
+@dataclass(frozen=True)
+class End:
+    words: str
+    null_code: str | None = None  # None for an orderly end, after which a run can be valid
+
+
+def _limit(words: str, setting: str, null_code: str) -> Flag:
+    return Flag(words, invalidates=True, limit=setting, null_code=null_code)
+
+
+TABLE = {
+    # These make a run invalid.
+    "outage_unknown": Flag(
+        "The clock was lost during an outage, so nobody knows how long that lasted.",
+        invalidates=True,
+        null_code="AV",
+    ),
+    "volume_mismatch": Flag(
+        "The volume recomputed from the minute records is not the board's total.",
+        invalidates=True,
+        null_code="AN",
+    ),
+    "blower_stuck_on": Flag(
+        "Air still moved after the blower was switched off, and was not totalled. "
+        "The valve was shut. Unplug the blower, and change the relay.",
+        invalidates=True,
+        null_code="AN",
+    ),
+    # So do these, which the host raises when a run breaks one of its limits.
+    "time_limit": _limit("The sampled time is too far from the plan.", "limit_time_percent", "AG"),
+    "flow_limit": _limit("The mean flow is too far from the setpoint.", "limit_flow_percent", "AH"),
+    "cv_limit": _limit("The flow varied too much.", "limit_cv_percent", "AH"),
+    "outage_limit": _limit("There were too many outages.", "limit_outages", "AV"),
+    "estimated_limit": _limit(
+        "Too much of the run was estimated without Δp.", "limit_estimated_percent", "AN"
+    ),
+    "substituted_limit": _limit(
+        "Too much of the run lacked the air's temperature or pressure.",
+        "limit_substituted_percent",
+        "AI",
+    ),
+    "outside_calibration": _limit(
+        "Too much of the run was outside the calibrated range of flows.",
+        "limit_outside_percent",
+        "AH",
+    ),
+    "calibration_old": _limit("The calibration was too old.", "limit_calibration_days", "AS"),
+    # The rest leave the verdict to the limits, and to how the run ended.
+    "outage": Flag(
+        "The board lost power or restarted, and sampled nothing meanwhile.", qualifier="2"
+    ),
+    "crash": Flag("The firmware crashed or hung, and restarted itself.", qualifier="2"),
+    "clock_lost": Flag(
+        "The clock chip stopped or jumped. Change its battery, and set the clock.", qualifier="2"
+    ),
+    "clock_set": Flag(
+        "The clock was set during the run. Its times still follow the old setting.", qualifier="2"
+    ),
+    "temperature_substituted": Flag(
+        "The air temperature was lost. The barometer's own stood in, less the enclosure's warmth, "
+        "or else the last good reading.",
+        qualifier="QT",
+    ),
+    "humidity_substituted": Flag("The humidity was lost. The last good reading stood in."),
+    "pressure_substituted": Flag(
+        "The barometer was lost. The last good reading stood in.", qualifier="QP"
+    ),
+    "inlet_lost": Flag(
+        "The inlet barometer was lost, or its hose was off. Those minutes use the method's flow "
+        "term.",
+        qualifier="QP",
+    ),
+    "dp_estimated": Flag(
+        "The Δp sensor was lost. The valve was held, and the flow taken as unchanged.",
+        qualifier="2",
+    ),
+    "dp_lost": Flag("The Δp sensor stayed lost for a minute. Check its wires and hoses."),
+    "bus_stuck": Flag("The sensors' bus hung. Check its wires for damp or damage.", qualifier="2"),
+    "flow_off": Flag(
+        "The flow was more than 5 % from its setpoint for over 5 minutes.", qualifier="W"
+    ),
+    "flow_out_of_range": Flag(
+        "The flow was more than 10 % from its setpoint for a minute.", qualifier="W"
+    ),
+    "valve_at_limit": Flag(
+        "The valve was told to go to the end of its travel, and had none left.", qualifier="3"
+    ),
+    "blockage": Flag(
+        "The valve works, yet too little air came. The filter or a hose is blocked; without an "
+        "inlet barometer, a weak blower looks the same.",
+        qualifier="3",
+    ),
+    "blower_weak": Flag(
+        "The valve works and the filter is clear, yet too little air came. Check the mains voltage "
+        "and the brushes.",
+        qualifier="3",
+    ),
+    "blower_failure": Flag(
+        "No air moved. Check the blower, its brushes, fuse and relay, and that the valve is not "
+        "stuck shut; without an inlet barometer, a sealed inlet or a loose Δp hose looks the same.",
+        null_code="AN",
+        qualifier="3",
+    ),
+    "valve_stuck": Flag(
+        "The flow did not follow the valve. Check the valve and its wires.",
+        null_code="AN",
+        qualifier="3",
+    ),
+    "detail_dropped": Flag(
+        "The flash was full, so some minutes have no record. The total is whole."
+    ),
+    "detail_missing": Flag("The board no longer had all the minute records. The total is whole."),
+    "records_damaged": Flag(
+        "Some minute records were damaged and are left out. The total is whole."
+    ),
 }
 
-END_REASONS = {
-    "completed": "It ran to its planned end.",
-    "volume_reached": "It reached its volume.",
-    "stopped": "It was stopped on request.",
-    "flow_out_of_range": "It stopped because the flow could not be held.",
-    "sensor_failure": "It stopped because the Δp sensor was lost.",
-    "zero_failed": "It stopped because the Δp sensor read far from zero with the blower off. "
-    "Check the relay, and the hoses for water.",
-    "crashed": "It stopped because the firmware crashed five times in a row.",
-    "restart_loop": "It stopped because the board restarted each time the blower did. "
-    "Check the power supply.",
-    "clock_lost": "It stopped because the clock was lost before its next window.",
-    "missed": "It never started.",
+ENDS = {
+    "completed": End("It ran to its planned end."),
+    "volume_reached": End("It reached its volume."),
+    "stopped": End("It was stopped on request."),
+    "flow_out_of_range": End("It stopped because the flow could not be held.", "AH"),
+    "sensor_failure": End("It stopped because the Δp sensor was lost.", "AN"),
+    "zero_failed": End(
+        "It stopped because the Δp sensor read far from zero with the blower off. "
+        "Check the relay, and the hoses for water.",
+        "AN",
+    ),
+    "crashed": End("It stopped because the firmware crashed five times in a row.", "AN"),
+    "restart_loop": End(
+        "It stopped because the board restarted each time the blower did. Check the power supply.",
+        "AV",
+    ),
+    "clock_lost": End("It stopped because the clock was lost before its next window.", "AN"),
+    "missed": End("It never started.", "AF"),
 }
 
 MISSED_REASONS = {
@@ -69,6 +164,10 @@ MISSED_REASONS = {
     "setpoint_outside": "The flow was too far outside the calibrated range.",
     "storage_full": "The flash was full of runs that nobody had pulled.",
 }
+
+# The words alone
+FLAGS = {name: flag.words for name, flag in TABLE.items()}
+END_REASONS = {name: end.words for name, end in ENDS.items()}
 
 
 def explain(flag: str) -> str:

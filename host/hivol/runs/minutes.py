@@ -55,7 +55,7 @@ class Minutes:
         """
         tolerance, valve = 0.0, None
         for minute in self.records:
-            slope, intercept = meter.line(minute.filter_drop_pa)[:2]
+            line = meter.line_for(minute.filter_drop_pa)
             moved = minute.valve if valve is None else abs(minute.valve - valve)
             share = _ROUNDING
             if minute.filter_drop_pa is not None and (moved > 0.02 or minute.flags):
@@ -63,7 +63,7 @@ class Minutes:
             if minute.filter_drop_pa is not None and 0 < minute.tapered_s < 58:
                 share = _UNSTEADY if minute.flags & records.STARTING else _SWUNG
             tolerance += minute.volume_ml / 1e6 * share
-            tolerance += abs(intercept / slope) * minute.tapered_s / 60
+            tolerance += abs(line.intercept / line.slope) * minute.tapered_s / 60
             valve = minute.valve
         return tolerance
 

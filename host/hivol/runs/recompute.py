@@ -1,9 +1,9 @@
 """A run's volume under a corrected calibration. What was pulled stays as it is."""
 
 import dataclasses
-from datetime import UTC, datetime, timedelta
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, timedelta
 
-from hivol.board import uploads
 from hivol.calibration import Calibration
 from hivol.errors import InputError
 from hivol.runs import validity
@@ -17,7 +17,6 @@ from hivol_shared.meter import Meter, meter_for
 
 MAX_REASON = 500
 _MOST_RATIO = 1.7  # the largest known mistake, an actual-flow pair, is 1.6
-_RANGE_SLACK = 0.01  # as on the board
 _KEYS = (
     "volume_std_m3 volume_uncertainty_m3 volume_actual_m3 flow_mean_m3_min calibration correction "
     "outside_s valid invalid_reasons flags"
@@ -38,7 +37,8 @@ def recompute(
     reason = " ".join(reason.split())
     if not (0 < len(reason) <= MAX_REASON and reason.isprintable()):
         raise InputError(f"Give the reason, in {MAX_REASON} printable characters at most.")
-    _check(calibration)
+    if objection := calibration.objection():
+        raise InputError(f"Nothing was recomputed. {objection}")
     entries = [archive.entry(run_id) for run_id in dict.fromkeys(run_ids)]
     revised = [_revised(archive, entry.pulled, calibration, correction) for entry in entries]
     for entry, run in zip(entries, revised, strict=True):
@@ -48,12 +48,17 @@ def recompute(
     return [archive.entry(run.run_id) for run in revised]
 
 
-def _check(calibration: Calibration) -> None:
-    try:
-        uploads.check_fit_to_sample_by(calibration)
-    except InputError as error:
-        cause = str(error).replace(" It was not uploaded.", "")
-        raise InputError(f"Nothing was recomputed. {cause}") from error
+def corrected_line(runs: Iterable[Summary], slope: float, intercept: float) -> Calibration:
+    """A typed line to `recompute` these runs by.
+
+    It keeps the date and the flows of the oldest calibration that it corrects, so that typing a
+    line cannot make a calibration younger, or its range wider.
+    """
+    briefs = (run.calibration for run in runs if run.calibration)
+    if (old := min(briefs, key=lambda brief: brief.date, default=None)) is None:
+        return Calibration.from_line(slope, intercept)
+    flows = (old.flow_min_m3_min, old.flow_max_m3_min)
+    return Calibration.from_line(slope, intercept, flows, date.fromisoformat(old.date))
 
 
 def _now(entry: Entry) -> str:
@@ -69,7 +74,7 @@ def _revised(
     minutes, correction = archive.minutes(run.run_id), correction or run.correction
     _check_run(run, minutes, calibration, correction)
     old = meter_for(archive.stored(run.run_id))
-    new = Meter(calibration.brief(), correction == "compensated")
+    new = calibration.lines.meter(correction)
     ratio, limit_flags = _ratio(run, minutes, old, new), validity.broken_limits(run)
     if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO:
         raise InputError(
@@ -81,7 +86,7 @@ def _revised(
         volume_std_m3=round(run.volume_std_m3 * ratio, 6),
         volume_actual_m3=round(run.volume_actual_m3 * ratio, 6),
         flow_mean_m3_min=round(run.flow_mean_m3_min * ratio, 6),
-        calibration=CalibrationBrief.from_stored(calibration.brief()),
+        calibration=CalibrationBrief.of(calibration.lines),
         correction=correction,
         outside_s=_outside_s(minutes, new) if minutes.records else run.outside_s,
         flags=[flag for flag in run.flags if flag not in limit_flags],
@@ -110,8 +115,8 @@ def _ratio(run: Summary, minutes: Minutes, old: Meter, new: Meter) -> float:
     """Scaling the board's total lets the records stand for any that are missing."""
     if minutes.recorded_m3:
         return minutes.recomputed_m3(new) / minutes.recomputed_m3(old)
-    (slope, intercept, *_), flow = old.line(None), run.flow_at_25_c
-    ratio = standard_flow(slope * flow + intercept, *new.line(None)[:2]) / flow
+    flow, line = run.flow_at_25_c, new.line_for(None)
+    ratio = standard_flow(old.line_for(None).term(flow), line.slope, line.intercept) / flow
     if ratio <= 0:
         raise InputError(f"That line gives run {run.run_id} no flow. Check its intercept.")
     return ratio
@@ -119,8 +124,7 @@ def _ratio(run: Summary, minutes: Minutes, old: Meter, new: Meter) -> float:
 
 def _outside_s(minutes: Minutes, meter: Meter) -> float:
     def is_outside(minute: records.Minute) -> bool:
-        low, high = meter.line(minute.filter_drop_pa)[2:]
-        return not low * (1 - _RANGE_SLACK) <= flow_by(meter, minute) <= high * (1 + _RANGE_SLACK)
+        return not meter.line_for(minute.filter_drop_pa).covers(flow_by(meter, minute))
 
     steady = (minute for minute in minutes.records if not minute.flags & records.STARTING)
     return sum(int(minute.sampled_ms) for minute in steady if is_outside(minute)) / 1000

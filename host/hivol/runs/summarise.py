@@ -6,13 +6,15 @@ import math
 from hivol import times
 from hivol.calibration import Calibration, Fit
 from hivol.files import Json
+from hivol.lines import Lines
 from hivol.plans import Plan
 from hivol.runs import validity
 from hivol.runs.minutes import Minutes
 from hivol.runs.summary import CalibrationBrief, Fault, Outage, Summary
 from hivol.uncertainty import volume_budget
 from hivol_shared.flow import ZERO_CELSIUS_K
-from hivol_shared.meter import Meter, meter_for
+from hivol_shared.meter import meter_for
+from hivol_shared.records import Zero
 from hivol_shared.settings import reference_factor
 
 
@@ -36,14 +38,15 @@ def summarise(stored: Json, minutes: Minutes, calibration: Calibration | None = 
 
 def bare_line(stored: Json) -> Calibration | None:
     """As much of its calibration as a run itself keeps."""
-    if not (brief := stored["calibration"]):
+    if not stored["calibration"]:
         return None
+    lines = Lines.from_json(stored["calibration"])
     return Calibration(
-        brief["date"],
-        Fit(*brief["method"]),
-        pressure_pa=brief.get("pressure_pa"),
-        compensated=brief["compensated"] and Fit(*brief["compensated"]),
-        beta=brief.get("beta"),
+        lines.date,
+        Fit(*lines.method),
+        pressure_pa=lines.pressure_pa,
+        compensated=Fit(*lines.compensated) if lines.compensated else None,
+        beta=lines.beta,
     )
 
 
@@ -69,7 +72,7 @@ def _identity(stored: Json) -> Json:
         "sampler_name": settings["name"],
         "missed_reason": stored.get("missed"),
         "calibration": calibration and CalibrationBrief.from_stored(calibration),
-        "dp_zeros_pa": [zero and zero[0] for zero in stored["zeros"]],
+        "dp_zeros_pa": [zero and Zero(*zero).dp_pa for zero in stored["zeros"]],
         "correction": settings["correction"],
         "reference_c": settings["reference_c"],
         "limits": {key: settings[key] for key in sorted(settings) if key.startswith("limit_")},
@@ -114,11 +117,11 @@ def _volumes(stored: Json, minutes: Minutes) -> Json:
     if minutes.recorded_m3:
         # Where records are missing, the rest stand for them.
         scale = 1 if _is_whole(stored, minutes) else total_m3 / minutes.recorded_m3
-        calibration = stored["calibration"]
+        lines = Lines.from_json(stored["calibration"])
         volumes["recomputed"] = scale * minutes.recomputed_m3(meter_for(stored))
-        volumes["method"] = scale * minutes.recomputed_m3(Meter(calibration, False))
-        if calibration["compensated"]:
-            volumes["compensated"] = scale * minutes.recomputed_m3(Meter(calibration, True))
+        volumes["method"] = scale * minutes.recomputed_m3(lines.meter("method"))
+        if lines.compensated:
+            volumes["compensated"] = scale * minutes.recomputed_m3(lines.meter("compensated"))
     volumes[stored["settings"]["correction"]] = total_m3
     return {
         **{f"volume_{name}_m3": m3 and round(m3 * factor, 6) for name, m3 in volumes.items()},

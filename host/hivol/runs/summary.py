@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from hivol.files import Json
+from hivol.lines import Lines
 from hivol_shared.settings import reference_factor
 
 FORMAT = 1
@@ -11,7 +12,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class CalibrationBrief:
-    """The line that a board uses. The whole record has the same id."""
+    """What a summary says of a calibration. The whole record has the same id."""
 
     id: str
     date: str
@@ -23,10 +24,12 @@ class CalibrationBrief:
 
     @classmethod
     def from_stored(cls, brief: Json) -> Self:
-        slope, intercept, low, high = brief["method"]
-        return cls(
-            brief["id"], brief["date"], slope, intercept, low, high, bool(brief["compensated"])
-        )
+        return cls.of(Lines.from_json(brief))
+
+    @classmethod
+    def of(cls, lines: Lines) -> Self:
+        slope, intercept, low, high = lines.method
+        return cls(lines.id, lines.date, slope, intercept, low, high, bool(lines.compensated))
 
 
 @dataclass(frozen=True)

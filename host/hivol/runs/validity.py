@@ -1,53 +1,106 @@
-"""Whether a run is valid, by the limits that were set when it started."""
+"""Whether a run is valid, by its flags and by the limits that were set when it started."""
 
+from collections.abc import Callable
 from datetime import date
-from typing import TYPE_CHECKING
 
+from hivol import times
 from hivol.runs import flags
+from hivol.runs.summary import Summary
 
-if TYPE_CHECKING:
-    from hivol.runs.summary import Summary
+_STEP_S = 1  # a plan is met to the nearest of the board's steps
 
-_ORDERLY_ENDS = ("completed", "volume_reached", "stopped")
-_NEVER_VALID = ("outage_unknown", "volume_mismatch", "blower_stuck_on")
+# Given a run and its limit: what is wrong, with the figures, or None if the run is within it.
+Rule = Callable[[Summary, float], str | None]
 
 
-def broken_limits(run: "Summary") -> dict[str, str]:
+def broken_limits(run: Summary) -> dict[str, str]:
     """The flag of each limit that the run breaks, and the reason with its figures."""
     if not run.sampled_s:
         return {}
     return {
-        flag: f"{flags.explain(flag)} It is {value:.3g}{unit}; {limit} is {run.limits[limit]:g}."
-        for flag, limit, value, unit in _figures(run)
-        if value > run.limits[limit]
+        name: f"{breach} ({flag.limit})."
+        for name, flag in flags.TABLE.items()
+        if flag.limit and (breach := _RULES[name](run, run.limits[flag.limit]))
     }
 
 
-def other_reasons(run: "Summary") -> list[str]:
+def other_reasons(run: Summary) -> list[str]:
     """What makes a run invalid whatever the limits."""
-    reasons = [flags.explain(flag) for flag in _NEVER_VALID if flag in run.flags]
-    if run.end_reason not in _ORDERLY_ENDS:
+    reasons = [
+        flag.words
+        for name, flag in flags.TABLE.items()
+        if flag.invalidates and not flag.limit and name in run.flags
+    ]
+    end = flags.ENDS.get(run.end_reason)
+    if end is None or end.null_code:
         reasons.append(flags.explain_end(run.end_reason, run.missed_reason))
     elif not run.sampled_s:
         reasons.append("No air was sampled.")
     return reasons
 
 
-def _figures(run: "Summary") -> list[tuple[str, str, float, str]]:
-    # The plan is met to the nearest step, and a run that reached its volume has met it.
-    time_off_s = max(0, abs(run.sampled_s - run.planned_s) - 1)
-    time_off = 0 if run.end_reason == "volume_reached" else time_off_s / run.planned_s
-    flow_off = abs(run.flow_mean_m3_min / run.flow_setpoint_m3_min - 1)
-    percent = 100 / run.sampled_s
+def _time(run: Summary, limit: float) -> str | None:
+    off_s = max(0, abs(run.sampled_s - run.planned_s) - _STEP_S)
+    if run.end_reason == "volume_reached" or 100 * (off_s / run.planned_s) <= limit:
+        return None
+    least, most = (times.span(run.planned_s * (1 + sign * limit / 100)) for sign in (-1, 1))
+    return (
+        f"It sampled for {times.span(run.sampled_s)} of the {times.span(run.planned_s)} planned. "
+        f"A valid run needs {least} to {most}"
+    )
+
+
+def _flow(run: Summary, limit: float) -> str | None:
+    off = 100 * (run.flow_mean_m3_min / run.flow_setpoint_m3_min - 1)
+    if abs(off) <= limit:
+        return None
+    return (
+        f"The mean flow was {abs(off):.3g} % {'above' if off > 0 else 'below'} the setpoint. "
+        f"A valid run is within {limit:g} %"
+    )
+
+
+def _cv(run: Summary, limit: float) -> str | None:
+    if (cv := run.flow_cv_percent or 0) <= limit:
+        return None
+    return f"The flow varied with a CV of {cv:.3g} %. A valid run has {limit:g} % at most"
+
+
+def _outages(run: Summary, limit: float) -> str | None:
+    if (count := run.outage_count) <= limit:
+        return None
+    outages = "was one outage" if count == 1 else f"were {count} outages"
+    return f"There {outages}. A valid run has {limit:g} at most"
+
+
+def _share(what: str, seconds: Callable[[Summary], float]) -> Rule:
+    def rule(run: Summary, limit: float) -> str | None:
+        if (percent := seconds(run) * (100 / run.sampled_s)) <= limit:
+            return None
+        return f"{what} for {percent:.3g} % of the run. A valid run has {limit:g} % at most"
+
+    return rule
+
+
+def _calibration_age(run: Summary, limit: float) -> str | None:
     calibrated = run.calibration.date if run.calibration else run.start[:10]
-    age = date.fromisoformat(run.start[:10]) - date.fromisoformat(calibrated)
-    return [
-        ("time_limit", "limit_time_percent", 100 * time_off, " % off"),
-        ("flow_limit", "limit_flow_percent", 100 * flow_off, " % off"),
-        ("cv_limit", "limit_cv_percent", run.flow_cv_percent or 0, " %"),
-        ("outage_limit", "limit_outages", run.outage_count, ""),
-        ("estimated_limit", "limit_estimated_percent", run.estimated_s * percent, " %"),
-        ("substituted_limit", "limit_substituted_percent", run.substituted_s * percent, " %"),
-        ("outside_calibration", "limit_outside_percent", run.outside_s * percent, " %"),
-        ("calibration_old", "limit_calibration_days", age.days, " days"),
-    ]
+    days = (date.fromisoformat(run.start[:10]) - date.fromisoformat(calibrated)).days
+    if days <= limit:
+        return None
+    return f"The calibration was {days} days old. A valid run needs one of {limit:g} days at most"
+
+
+_RULES: dict[str, Rule] = {
+    "time_limit": _time,
+    "flow_limit": _flow,
+    "cv_limit": _cv,
+    "outage_limit": _outages,
+    "estimated_limit": _share("The flow was estimated without Δp", lambda run: run.estimated_s),
+    "substituted_limit": _share(
+        "The air's temperature or pressure was missing", lambda run: run.substituted_s
+    ),
+    "outside_calibration": _share(
+        "The flow was outside the calibrated range", lambda run: run.outside_s
+    ),
+    "calibration_old": _calibration_age,
+}

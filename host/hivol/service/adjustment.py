@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from hivol.board.sampler import Sampler
 from hivol.board.status import SENSOR_NAMES
+from hivol.checks import Adjustment
 from hivol.errors import HivolError, InputError
 from hivol.files import Json
 from hivol.service import checks
-from hivol.service.bench import Bench, check_free
+from hivol.service.bench import Bench
+from hivol.service.guards import check_free
 
 _TAKES_S = 120
 
@@ -60,17 +62,17 @@ def adjust(
     sampler.local_time()  # a record needs the time
     pairs = zip(_KINDS, (temperature_k, pressure_pa), _mean_air(sampler, poll_s), strict=True)
     records = {
-        name: _compare(sampler, _KINDS[name], reference, reading, force)
+        name: _compare(sampler, _KINDS[name], reference, reading, instrument, force)
         for name, reference, reading in pairs
         if reference is not None
     }
-    sampler.configure(**{_KINDS[name].setting: each["offset"] for name, each in records.items()})
-    return [
-        checks.store(sampler, name, **each, instrument=instrument) for name, each in records.items()
-    ]
+    sampler.configure(**{_KINDS[name].setting: each.offset for name, each in records.items()})
+    return [checks.keep(sampler, name, each).to_json() for name, each in records.items()]
 
 
-def _compare(sampler: Sampler, kind: _Kind, reference: float, reading: float, force: bool) -> Json:
+def _compare(
+    sampler: Sampler, kind: _Kind, reference: float, reading: float, instrument: str, force: bool
+) -> Adjustment:
     if kind.sensor in sampler.status().sensor_faults:
         raise HivolError(f"The {SENSOR_NAMES[kind.sensor]} is lost. See `hivol doctor`.")
     before = float(sampler.settings()[kind.setting])
@@ -80,13 +82,8 @@ def _compare(sampler: Sampler, kind: _Kind, reference: float, reading: float, fo
             f"The sensor would need {offset:+g} {kind.unit}, and a sound one needs less than "
             f"{kind.usual:g} {kind.unit}. Nothing was changed. {kind.mistake}; or give --force."
         )
-    return {
-        "unit": kind.unit,
-        "reference": round(reference, kind.digits),
-        "reading": round(reading, kind.digits),
-        "offset_before": before,
-        "offset": offset,
-    }
+    reference, reading = round(reference, kind.digits), round(reading, kind.digits)
+    return Adjustment(kind.unit, reference, reading, before, offset, instrument)
 
 
 def _mean_air(sampler: Sampler, poll_s: float | None) -> tuple[float, float]:

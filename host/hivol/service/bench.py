@@ -4,15 +4,15 @@ import itertools
 import statistics
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from types import TracebackType
 from typing import Self
 
-from hivol import times
-from hivol.board import refusals
 from hivol.board.sampler import Sampler
+from hivol.board.status import sensor_faults
 from hivol.calibration import Calibration, Orifice, Point
 from hivol.errors import HivolError, LinkError
+from hivol.service import guards
+from hivol.service.guards import check_free as check_free
 from hivol_shared.flow import PA_PER_INH2O, density_ratio
 
 ORDER_S = 300  # after which the board stops the blower, unless it hears from us again
@@ -26,6 +26,7 @@ _VALVE_AT_START = 0.5
 _WIDE_OPEN = 0.999
 _WARM_UP_STEPS = 10
 _MANOMETER_STEPS = 20
+_SUBSTITUTED_IF_LOST = ("barometer", "ambient")
 
 Step = list[float]  # a second's Δp, filter drop and valve, as the board gives them
 
@@ -36,20 +37,6 @@ class BenchStoppedError(HivolError):
 
 class NoReadingError(HivolError):
     """The Δp sensor was lost."""
-
-
-def check_free(sampler: Sampler, for_s: float) -> None:
-    """Refuse a job that would disturb a run, or make the board miss a scheduled one."""
-    status = sampler.status()
-    if status.run:
-        raise refusals.error_for({"error": "sampling"})
-    if status.next_start and status.time and status.loaded_sample is not None:
-        in_s = datetime.fromisoformat(status.next_start) - datetime.fromisoformat(status.time)
-        if in_s.total_seconds() < for_s:
-            raise HivolError(
-                f"A scheduled run starts in {times.span(max(0, in_s.total_seconds()))}, and would "
-                "be missed. Wait until it is over, or use `hivol schedule remove`."
-            )
 
 
 @dataclass(frozen=True)
@@ -78,15 +65,28 @@ class Bench:
     """A context manager, which stops the blower on the way out.
 
     With `poll_s` it asks the board that often while it waits, as a live display needs.
+
+    It refuses to start the blower while a sample is loaded, unless told that the `sample_is_out`.
+    It refuses to start it, or to measure, with a lost sensor, unless it is `diagnosing` one.
     """
 
-    def __init__(self, sampler: Sampler, poll_s: float | None = None) -> None:
+    def __init__(
+        self,
+        sampler: Sampler,
+        poll_s: float | None = None,
+        *,
+        sample_is_out: bool = False,
+        diagnosing: bool = False,
+    ) -> None:
         self.sampler = sampler
         self._poll_s = poll_s
         self.zero_dp_pa = 0.0
         self._link = sampler.link
         self._zero_drop_pa = 0.0
         self._count = 0
+        self._sample_is_out = sample_is_out
+        self._diagnosing = diagnosing
+        self._is_cleared = False
 
     def __enter__(self) -> Self:
         return self
@@ -98,6 +98,7 @@ class Bench:
             self._link.request("bench.stop")
 
     def zero(self, steps: int = AVERAGE_STEPS) -> None:
+        self._clear()
         self.set_valve(_VALVE_AT_START, blower=False)
         self.wait(_COAST_S + steps)
         self.zero_dp_pa = self._zero_drop_pa = 0.0
@@ -105,6 +106,8 @@ class Bench:
         self.zero_dp_pa, self._zero_drop_pa = reading.dp_pa, reading.filter_drop_pa or 0.0
 
     def set_valve(self, position: float, blower: bool = True, for_s: float = ORDER_S) -> None:
+        if blower:
+            self._clear()
         self._link.request("bench.drive", blower=blower, for_s=for_s, valve=position)
 
     def aim(self, dp_pa: float) -> None:
@@ -115,6 +118,7 @@ class Bench:
                 f"That flow takes {dp_pa / PA_PER_INH2O:.1f} inH2O in this air, which is out of "
                 "the Δp sensor's reach. Choose a flow nearer to 0.225 m³/min."
             )
+        self._clear()
         target_pa = dp_pa + self.zero_dp_pa
         self._link.request("bench.drive", blower=True, for_s=ORDER_S, dp_pa=target_pa)
 
@@ -131,7 +135,7 @@ class Bench:
         self.aim(dp_pa)
         patience = _PATIENCE_S + 4 * self.sampler.info.profile["valve"]["stroke_s"]
         for waited, steps in self._poll(1):
-            dps = [step[0] and step[0] - self.zero_dp_pa for step in steps]
+            dps = [raw_pa and raw_pa - self.zero_dp_pa for raw_pa, _, _ in steps]
             steady = _count_steady(dps, dp_pa)
             if or_the_most and _is_wide_open(steps):
                 steady = max(steady, _count_steady(dps, max(dp_pa / 4, statistics.fmean(dps))))
@@ -182,8 +186,21 @@ class Bench:
         if None in dps:
             raise NoReadingError("The Δp sensor gives no reading. See `hivol doctor`.")
         drop_pa = None if None in drops else statistics.fmean(drops) - self._zero_drop_pa
-        air = self._link.request("status")["air"]
-        return Reading(statistics.fmean(dps) - self.zero_dp_pa, drop_pa, valves[-1], *air)
+        reply = self._link.request("status")
+        if not self._diagnosing:
+            faults = sensor_faults(reply)
+            guards.refuse_lost(name for name in _SUBSTITUTED_IF_LOST if name in faults)
+        return Reading(statistics.fmean(dps) - self.zero_dp_pa, drop_pa, valves[-1], *reply["air"])
+
+    def _clear(self) -> None:
+        """Once, before the first work."""
+        if self._is_cleared:
+            return
+        if not self._diagnosing:
+            guards.require_sensors(self.sampler)
+        if not self._sample_is_out:
+            guards.require_no_sample(self.sampler)
+        self._is_cleared = True
 
     def _poll(self, every_s: float) -> Iterator[tuple[int, list[Step]]]:
         """Again and again: the steps since this began, and the latest thirty."""

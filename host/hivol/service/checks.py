@@ -1,21 +1,21 @@
-"""Checks between calibrations: flow and leaks. The board keeps each record."""
+"""Making the checks between calibrations: flow and leaks. The board keeps each record."""
 
-import dataclasses
-import secrets
 from collections.abc import Callable
 from typing import Any
 
 from hivol.board import refusals
 from hivol.board.sampler import Sampler
 from hivol.calibration import Orifice
+from hivol.checks import Check, F, FlowFinding, LeakFinding, new_record, read_check
 from hivol.errors import InputError
 from hivol.files import Json
+from hivol.lines import Lines
 from hivol.runs.journal import read_journal
 from hivol.service.bench import Bench
 from hivol_shared import water
 from hivol_shared.flow import PA_PER_INH2O, density_ratio
-from hivol_shared.meter import Meter
-from hivol_shared.plan import is_setpoint_allowed
+from hivol_shared.meter import FlowLine
+from hivol_shared.plan import SETPOINT_MARGIN
 from hivol_shared.sampler import percent_difference
 from hivol_shared.settings import reference_factor
 
@@ -26,7 +26,7 @@ _LEAK_SPIN_UP_STEPS, _LEAK_AVERAGE_STEPS, _LEAK_ZERO_STEPS = 8, 10, 15
 _LEAK_VALVE = 0.5
 _SEALED_PA = 3000  # the least suction that shows a running blower and a blocked inlet
 # Until there is a calibration, a leak is sized by the line in the Tisch TE-1000 manual.
-_TE1000 = {"method": [35.134, -1.614, 0.2, 0.284]}
+_TE1000 = Lines("", "", FlowLine(35.134, -1.614, 0.2, 0.284))
 
 
 def setpoint_at_25c(sampler: Sampler, flow_std_m3_min: float | None = None) -> float:
@@ -35,16 +35,32 @@ def setpoint_at_25c(sampler: Sampler, flow_std_m3_min: float | None = None) -> f
     return (flow_std_m3_min or float(current["flow_std_m3_min"])) / reference_factor(current)
 
 
+def require_lines(sampler: Sampler) -> Lines:
+    """Those of the active calibration."""
+    if (lines := sampler.lines()) is None:
+        raise refusals.error_for({"error": "no_calibration"})
+    return lines
+
+
+def active_calibration(sampler: Sampler) -> Json:
+    """Its lines, as the board stores them."""
+    return require_lines(sampler).to_json()
+
+
 def stored_checks(sampler: Sampler) -> list[Json]:
-    """Oldest first. A request that was tried again can have stored one twice."""
+    """As the board stores them, oldest first. A repeated request can have stored one twice."""
     contents = [sampler.read_file("checks", number) for number in sampler.list_files("checks")]
     return list({entry["id"]: entry for entry in read_journal(contents).entries}.values())
 
 
+def keep(sampler: Sampler, kind: str, finding: F) -> Check[F]:
+    """Have the board keep what was just found."""
+    return read_check(store(sampler, kind, **finding.to_json()), type(finding))
+
+
 def store(sampler: Sampler, kind: str, **fields: Any) -> Json:
-    moment = sampler.local_time()
-    record = {"id": f"{moment:%Y%m%d}-{secrets.token_hex(3)}", "kind": kind}
-    record |= {"time": moment.isoformat()} | fields
+    """Like `keep`, for a record in its stored form."""
+    record = new_record(kind, sampler.local_time(), fields)
     sampler.link.request("check.add", check=record)
     return record
 
@@ -55,82 +71,81 @@ class FlowCheck:
     def __init__(self, bench: Bench, orifice: Orifice, flow_std_m3_min: float) -> None:
         self._bench = bench
         self._orifice = orifice
-        self._brief = active_calibration(bench.sampler)
-        self._compensate = bench.sampler.settings()["correction"] == "compensated"
+        self._lines = require_lines(bench.sampler)
+        self._meter = self._lines.meter(str(bench.sampler.settings()["correction"]))
         self.dp_pa = self._dp_for(flow_std_m3_min)
 
     def hold(self, progress: Callable[[float], None] = lambda share: None) -> None:
         self._bench.settle(self.dp_pa, progress)
 
-    def measure(self, manometer_pa: float, limit_percent: float = FLOW_LIMIT_PERCENT) -> Json:
-        """The fields of the record, for `store`."""
-        r, meter = self._bench.read(), Meter(self._brief, self._compensate)
-        air = (r.temperature_k, r.pressure_pa, r.rh_percent)
-        ours = meter.flow_std_m3_min(r.dp_pa, *air, r.filter_drop_pa)
-        is_compensated = meter.line(r.filter_drop_pa) is not self._brief["method"]
-        moisture = water.mole_fraction(r.rh_percent, *air[:2]) if is_compensated else 0.0
+    def find(self, manometer_pa: float, limit_percent: float = FLOW_LIMIT_PERCENT) -> FlowFinding:
+        r = self._bench.read()
+        air = (r.temperature_k, r.pressure_pa)
+        ours = self._meter.flow_std_m3_min(r.dp_pa, *air, r.rh_percent, r.filter_drop_pa)
+        correction = self._meter.correction(r.filter_drop_pa)
+        moisture = water.mole_fraction(r.rh_percent, *air) if correction == "compensated" else 0.0
         theirs = self._orifice.flow_std_m3_min(manometer_pa, r.density, moisture)
         if theirs <= 0:
             raise InputError("That is no flow at all, by the orifice's slope and intercept.")
         difference = round(percent_difference(ours, theirs), 2)
-        return {
-            "sampler_flow_std_m3_min": round(ours, 5),
-            "standard_flow_std_m3_min": round(theirs, 5),
-            "percent_difference": difference,
-            "limit_percent": limit_percent,
-            "passed": abs(difference) <= limit_percent,
-            "calibration": self._brief["id"],
-            "correction": "compensated" if is_compensated else "method",
-            "orifice": dataclasses.asdict(self._orifice),
-            "manometer_pa": round(manometer_pa, 1),
-            "dp_pa": round(r.dp_pa, 1),
-            "temperature_k": round(r.temperature_k, 2),
-            "pressure_pa": round(r.pressure_pa),
-        }
+        return FlowFinding(
+            sampler_flow_std_m3_min=round(ours, 5),
+            standard_flow_std_m3_min=round(theirs, 5),
+            percent_difference=difference,
+            limit_percent=limit_percent,
+            passed=abs(difference) <= limit_percent,
+            calibration=self._lines.id,
+            correction=correction,
+            orifice=self._orifice,
+            manometer_pa=round(manometer_pa, 1),
+            dp_pa=round(r.dp_pa, 1),
+            temperature_k=round(r.temperature_k, 2),
+            pressure_pa=round(r.pressure_pa),
+        )
+
+    def measure(self, manometer_pa: float, limit_percent: float = FLOW_LIMIT_PERCENT) -> Json:
+        """What `find` finds, as the fields for `store`."""
+        return self.find(manometer_pa, limit_percent).to_json()
 
     def _dp_for(self, flow: float) -> float:
-        slope, intercept, low, high = line = self._brief["method"]
-        if not is_setpoint_allowed(flow, line):
+        line = self._lines.method
+        if not line.covers(flow, SETPOINT_MARGIN):
             raise InputError(
-                f"{flow:.3f} m³/min is outside the calibrated {low:.3f} to {high:.3f}. "
-                "Give --flow a flow inside that range."
+                f"{flow:.3f} m³/min is outside the calibrated {line.flow_min_m3_min:.3f} to "
+                f"{line.flow_max_m3_min:.3f}. Give --flow a flow inside that range."
             )
         temperature_k, pressure_pa, _ = self._bench.sampler.link.request("status")["air"]
-        term: float = slope * flow + intercept
-        return term**2 * PA_PER_INH2O / density_ratio(temperature_k, pressure_pa)
+        return line.term(flow) ** 2 * PA_PER_INH2O / density_ratio(temperature_k, pressure_pa)
 
 
-def active_calibration(sampler: Sampler) -> Json:
-    brief: Json | None = sampler.link.request("status")["stored"]["calibration"]
-    if brief is None:
-        raise refusals.error_for({"error": "no_calibration"})
-    return brief
-
-
-def measure_leak(bench: Bench, limit_percent: float = LEAK_LIMIT_PERCENT) -> Json:
-    """With the inlet blocked, whatever passes the venturi has leaked in. The fields for `store`.
+def find_leak(bench: Bench, limit_percent: float = LEAK_LIMIT_PERCENT) -> LeakFinding:
+    """With the inlet blocked, whatever passes the venturi has leaked in.
 
     Without the inlet barometer, `suction_pa` is None and nothing shows that the blower ran.
     """
-    sampler = bench.sampler
-    brief = sampler.link.request("status")["stored"]["calibration"]
+    lines = bench.sampler.lines()
     bench.zero(_LEAK_ZERO_STEPS)
     bench.set_valve(_LEAK_VALVE, for_s=LEAK_BLOWER_S)
     bench.wait(_LEAK_SPIN_UP_STEPS + _LEAK_AVERAGE_STEPS)
     r = bench.read(_LEAK_AVERAGE_STEPS)
     bench.set_valve(_LEAK_VALVE, blower=False)
-    inlet_pa = r.pressure_pa - (r.filter_drop_pa or 0)
-    leak = Meter(brief or _TE1000, compensate=False).flow_std_m3_min(
-        abs(r.dp_pa), r.temperature_k, inlet_pa, r.rh_percent, None
-    )
-    percent = round(100 * leak / setpoint_at_25c(sampler), 1)
+    meter, inlet_pa = (lines or _TE1000).meter("method"), r.pressure_pa - (r.filter_drop_pa or 0)
+    leak = meter.flow_std_m3_min(abs(r.dp_pa), r.temperature_k, inlet_pa, r.rh_percent, None)
+    percent = round(100 * leak / setpoint_at_25c(bench.sampler), 1)
     has_suction = r.filter_drop_pa is None or r.filter_drop_pa > _SEALED_PA
-    return {
-        "leak_std_m3_min": round(leak, 4),
-        "percent_difference": percent,
-        "limit_percent": limit_percent,
-        "passed": percent <= limit_percent and has_suction,
-        "calibration": brief and brief["id"],
-        "dp_pa": round(r.dp_pa, 1),
-        "suction_pa": None if r.filter_drop_pa is None else round(r.filter_drop_pa),
-    }
+    return LeakFinding(
+        leak_std_m3_min=round(leak, 4),
+        percent_difference=percent,
+        limit_percent=limit_percent,
+        passed=percent <= limit_percent and has_suction,
+        calibration=lines.id if lines else None,
+        dp_pa=round(r.dp_pa, 1),
+        suction_pa=None if r.filter_drop_pa is None else round(r.filter_drop_pa),
+    )
+
+
+def measure_leak(bench: Bench, limit_percent: float = LEAK_LIMIT_PERCENT) -> Json:
+    """What `find_leak` finds, as the fields for `store`."""
+    fields = find_leak(bench, limit_percent).to_json()
+    fields.pop("blower_heard", None)
+    return fields

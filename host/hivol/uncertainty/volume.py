@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hivol.calibration import Calibration
-from hivol.runs.minutes import Minutes
-from hivol.runs.summary import Summary
 from hivol.uncertainty.assumptions import DEFAULTS, Assumptions
 from hivol.uncertainty.budget import Budget, rectangular
 from hivol.uncertainty.line import line_budget, orifice_drop_pa
+from hivol.uncertainty.subject import Log, Run
 from hivol_shared import compensation, water
 from hivol_shared.flow import PA_PER_INH2O, ZERO_CELSIUS_K, density_ratio
 from hivol_shared.meter import Meter
@@ -48,7 +47,7 @@ class _State:
 
 
 def volume_budget(
-    run: Summary, minutes: Minutes, calibration: Calibration, assumptions: Assumptions = DEFAULTS
+    run: Run, minutes: Log, calibration: Calibration, assumptions: Assumptions = DEFAULTS
 ) -> Budget:
     """In standard m³ at the run's reference. A run that sampled nothing has no components."""
     if not (run.volume_std_m3 and run.sampled_s):
@@ -58,7 +57,7 @@ def volume_budget(
     compensated = run.correction == "compensated"
     line = line_budget(calibration, run.flow_at_25_c, assumptions, compensated)
     shares = {name: amount / line.value for name, amount in line.components.items()}
-    shares |= _sensors(run, state, Meter(calibration.brief(), compensated), assumptions)
+    shares |= _sensors(run, state, calibration.lines.meter(run.correction), assumptions)
     shares |= _time(run, assumptions)
     shares["filter_load"] = _filter_load(run, sampled, state, calibration, assumptions)
     return Budget.of_shares(run.volume_std_m3, shares)
@@ -74,7 +73,7 @@ def _mean_state(minutes: Sequence[Minute]) -> _State:
     return _State(dp_pa or 0, kelvin or 0, pascal or 0, rh or 0, drop_pa)
 
 
-def _inferred_state(run: Summary, calibration: Calibration) -> _State:
+def _inferred_state(run: Run, calibration: Calibration) -> _State:
     """For a run whose minute records are gone."""
     kelvin = (run.temperature_mean_c or 0) + ZERO_CELSIUS_K
     pascal = 100 * (run.pressure_mean_hpa or 1013.25)
@@ -85,7 +84,7 @@ def _inferred_state(run: Summary, calibration: Calibration) -> _State:
     return _State(dp_pa, kelvin, pascal, _USUAL_RH_PERCENT, None)
 
 
-def _sensors(run: Summary, state: _State, meter: Meter, given: Assumptions) -> dict[str, float]:
+def _sensors(run: Run, state: _State, meter: Meter, given: Assumptions) -> dict[str, float]:
     def limit(flag: str, usual: float, substituted: float) -> float:
         lost = run.substituted_s / run.sampled_s if flag in run.flags else 0
         return math.hypot(usual, substituted * lost)
@@ -100,7 +99,7 @@ def _sensors(run: Summary, state: _State, meter: Meter, given: Assumptions) -> d
     }
 
 
-def _time(run: Summary, given: Assumptions) -> dict[str, float]:
+def _time(run: Run, given: Assumptions) -> dict[str, float]:
     """Every start errs the same way, and so does every outage, so their limits add up."""
     starts = sum(zero is not None for zero in run.dp_zeros_pa) + run.outage_count
     edges_s = starts * given.start_s + run.outage_count * given.outage_s
@@ -111,7 +110,7 @@ def _time(run: Summary, given: Assumptions) -> dict[str, float]:
 
 
 def _filter_load(
-    run: Summary,
+    run: Run,
     minutes: Sequence[Minute],
     state: _State,
     calibration: Calibration,
@@ -140,7 +139,7 @@ def _bias(
     return 1 - state.physical_term(drop_pa, beta or _USUAL_BETA) / reported
 
 
-def _method_share(run: Summary, minutes: Sequence[Minute]) -> float:
+def _method_share(run: Run, minutes: Sequence[Minute]) -> float:
     """How much of the run was totalled by the method's flow term."""
     if run.correction != "compensated":
         return 1.0

@@ -3,8 +3,11 @@ import re
 import pytest
 
 from hivol.board import refusals
+from hivol.export import aqs_codes
 from hivol.paths import FIRMWARE
 from hivol.runs import flags
+from hivol_shared import records, settings
+from support.shelf import Shelf
 
 
 @pytest.mark.parametrize(
@@ -41,9 +44,29 @@ def test_an_old_calibration_warns_and_makes_runs_invalid(rig):
     assert rig.finish(120).valid
 
 
+def test_a_broken_limit_is_told_in_plain_figures(tmp_path):
+    run = Shelf(tmp_path).add(minutes=536, planned_s=86400, end_reason="stopped")
+    assert run.invalid_reasons == [
+        "It sampled for 8 h 56 min of the 24 h 00 min planned. "
+        "A valid run needs 23 h 00 min to 25 h 00 min (limit_time_percent)."
+    ]
+
+
+def test_the_table_of_flags_is_whole():
+    table = flags.TABLE.values()
+    limits = {name for name in settings.defaults() if name.startswith("limit_")}
+    assert {flag.limit for flag in table} - {None} == limits
+    assert all(flag.null_code for flag in table if flag.invalidates)
+    assert {flag.null_code for flag in table} - {None} == set(aqs_codes.NULL_CODES)
+    assert {flag.qualifier for flag in table} - {None} == set(aqs_codes.QUALIFIERS)
+
+
 def test_every_word_of_the_firmware_is_explained_and_documented():
     source = "".join(path.read_text() for path in FIRMWARE.rglob("*.py"))
-    assert set(re.findall(r'\.flag\("(\w+)"', source)) <= set(flags.FLAGS)
+    raised = set(re.findall(r'(?:\.flag\(|flags.append\(\(|_flag = |cause = )"(\w+)"', source))
+    assert len(raised) > 12 and raised | {word for _, word in records.FAULT_WORDS} <= set(
+        flags.FLAGS
+    )
     assert set(re.findall(r'finish\("(\w+)"', source)) <= set(flags.END_REASONS)
     said = set(re.findall(r'Refusal\("(\w+)"', source)) - {"part_missing", "too_long"}
     assert len(said) > 10 and said <= {*refusals.REFUSALS, *flags.MISSED_REASONS}

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from hivol.calibration import Calibration
-from hivol.runs.compare import load_record
+from hivol.results.compare import load_record
 from support.offline import FIXTURES, run, run_json
 from support.shelf import calibration
 

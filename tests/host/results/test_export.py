@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 from python_calamine import CalamineWorkbook
 
+from hivol import InputError, Monitor, Selection, aqs_file, join, read_sheet
 from support.offline import run, run_json
 from support.shelf import AWKWARD_IDS
 
@@ -107,6 +108,7 @@ def test_a_flow_verification_is_like_the_coding_manuals(shelf):
         ({"minutes": 30, "end_reason": "flow_out_of_range", "flags": {"valve_stuck": 9}}, "AN"),
         ({"minutes": 30, "end_reason": "sensor_failure"}, "AN"),
         ({"day": 200}, "AS"),
+        ({"flags": {"blower_stuck_on": 3600}}, "AN"),
     ],
 )
 def test_an_invalid_run_has_a_null_code_and_no_value(shelf, how, code):
@@ -180,6 +182,20 @@ def test_a_refusal_writes_nothing(shelf, tmp_path, options, status, words):
     shelf.sheet("sample,Pb (ug),Cd (ug)\nA,27,ND\n")
     assert words in run(f"export {options}", status=status).stderr
     assert not list(tmp_path.glob("x.*"))
+
+
+def test_a_script_assembles_the_same_file(shelf):
+    shelf.add("A")
+    shelf.add("no result", day=1)
+    shelf.add("B", serial="bbbbbb")
+    shelf.check("2026-01-02T09:00:00-05:00", 0.22, 0.22)
+    results = join(read_sheet(shelf.sheet("sample,Pb (ug)\nA,27\nB,1\n")), shelf.archive).results
+    monitor = Monitor("01-027-0001", {"": "88101"}, "120")
+    made = aqs_file(shelf.archive, monitor, results, Selection("aaaaaa"))
+    assert [line[:2] for line in made.lines] == ["RD", "QA"] and "no result" in made.warnings[0]
+    assert made.lines == aqs(f"{MONITOR} --sampler aaaaaa --results lab.csv")
+    with pytest.raises(InputError, match="one sampler at a time"):
+        aqs_file(shelf.archive, monitor, results)
 
 
 def test_a_duration_code_is_only_for_the_runs_that_have_none(shelf):

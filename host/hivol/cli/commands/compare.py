@@ -11,9 +11,9 @@ from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
 from hivol.cli.views.result import unit_for, warn_of_joining, warn_of_names
 from hivol.errors import InputError
-from hivol.runs import compare
+from hivol.results import compare
+from hivol.results.compare import Comparison, Pair
 from hivol.runs.archive import RUN_ID, Archive
-from hivol.runs.compare import Comparison, Pair
 from hivol.runs.selection import Selection, find_run, names_calibration
 from hivol.runs.summary import Entry
 from hivol.uncertainty import Assumptions

@@ -25,9 +25,10 @@ def command(blower: bool | None, port: str | None, as_json: bool) -> None:
     A run under way is not disturbed.
     """
     with connect(port) as sampler:
+        is_ordered = blower is True
         blower = _may_blow(sampler) if blower is None else blower
         with progress_bar("Checking") as advance:
-            examination = doctor.examine(sampler, blower, advance, dialog.POLL_S)
+            examination = doctor.examine(sampler, blower, advance, dialog.POLL_S, is_ordered)
     if as_json:
         output.print_json(examination.to_json())
     else:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import click
 
-from hivol import files
 from hivol.cli import options, output
 from hivol.cli.archive_options import (
     LabOptions,
@@ -17,14 +17,13 @@ from hivol.cli.archive_options import (
 )
 from hivol.cli.board import archive_option
 from hivol.cli.views.result import warn_of_joining
-from hivol.errors import InputError
 from hivol.export import aqs, tables
-from hivol.files import Json
-from hivol.results import Result
+from hivol.export.aqs_file import aqs_file
+from hivol.results import Results
 from hivol.runs.archive import Archive
-from hivol.runs.selection import Selection, serials_of
-from hivol.runs.summary import Entry
+from hivol.runs.selection import Selection
 from hivol.tables import write_table
+from hivol.tables.writer import Rows
 from hivol.uncertainty import Assumptions
 
 _FORMATS = ("csv", "xlsx", "aqs")
@@ -41,7 +40,7 @@ class _Aqs:
     duration_code: str
     frequency: str
     update: bool
-    only: str | None
+    only: Literal["rd", "qa"] | None
     non_detects: aqs.NonDetects
 
     def monitor(self) -> aqs.Monitor:
@@ -108,23 +107,13 @@ def command(
     """Write run totals, or with --results concentrations, as CSV, xlsx or AQS transactions."""
     form, store = _format(form, target), Archive(archive)
     check_target(target, archive, lab_file)
-    listing, results = store.runs(), []
-    entries = selection.of(listing.entries)
-    if lab_file:
-        warn_of_joining(joined := lab.results(lab_file, store, assumptions))
-        results = _selected(joined.results, entries, selection)
-    else:
-        options.warn_all(listing.problems)
+    joined = lab.results(lab_file, store, assumptions) if lab_file else None
+    if joined:
+        warn_of_joining(joined)
     if form == "aqs":
-        serial = _only_sampler(store, selection, listing.entries, entries)
-        checks = [check for check in store.flow_checks(serial) if selection.includes(check["time"])]
-        count = _write_aqs(target, codes, entries, results, checks)
+        count = _write_aqs(target, store, selection, joined, codes)
     else:
-        rows = (
-            tables.result_rows(results)
-            if lab_file
-            else tables.run_rows(store, entries, assumptions)
-        )
+        rows = _rows(store, selection, joined, assumptions)
         write_table(target, rows, f".{form}")
         count = len(rows) - 1
     if as_json:
@@ -142,39 +131,24 @@ def _format(form: str | None, target: Path) -> str:
     return form or ending
 
 
-def _selected(results: list[Result], entries: list[Entry], selection: Selection) -> list[Result]:
-    """Blanks and unmatched samples belong to no run, so any filter leaves them out."""
-    run_ids = {entry.pulled.run_id for entry in entries}
-    return [each for each in results if selection == Selection() or each.run_id in run_ids]
-
-
-def _only_sampler(
-    archive: Archive, selection: Selection, everything: list[Entry], chosen: list[Entry]
-) -> str:
-    """A period may have flow checks and no runs."""
-    serials = {entry.pulled.sampler for entry in chosen}
-    if not serials:
-        named = selection.sampler
-        serials = serials_of(named, everything) if named else set(archive.samplers())
-    if len(serials) != 1:
-        raise InputError(
-            f"AQS takes one sampler at a time, and these runs are from {len(serials)}. "
-            "Give --sampler with its serial number, which starts each of its runs' ids."
-        )
-    return serials.pop()
+def _rows(
+    archive: Archive, selection: Selection, joined: Results | None, assumptions: Assumptions
+) -> Rows:
+    listing = archive.runs()
+    entries = selection.of(listing.entries)
+    if joined:
+        return tables.result_rows(tables.chosen_results(joined.results, entries, selection))
+    options.warn_all(listing.problems)
+    return tables.run_rows(archive, entries, assumptions)
 
 
 def _write_aqs(
-    target: Path, codes: _Aqs, entries: list[Entry], results: list[Result], checks: list[Json]
+    target: Path, archive: Archive, selection: Selection, joined: Results | None, codes: _Aqs
 ) -> int:
-    monitor, lines = codes.monitor(), []
-    if codes.only != "qa":
-        raw = aqs.raw_data(monitor, [entry.run for entry in entries], results, codes.non_detects)
-        options.warn_all(raw.warnings)
-        lines += raw.lines
-    if codes.only != "rd":
-        lines += aqs.flow_verifications(monitor, checks)
-    if not lines:
-        raise InputError("There is nothing for AQS. Give the laboratory's sheet with --results.")
-    files.write_bytes(target, "".join(f"{line}\n" for line in lines).encode("ascii"))
-    return len(lines)
+    results, told = (joined.results, joined.warnings) if joined else ([], [])
+    made = aqs_file(
+        archive, codes.monitor(), results, selection, only=codes.only, non_detects=codes.non_detects
+    )
+    options.warn_all(warning for warning in made.warnings if warning not in told)
+    made.save(target)
+    return len(made.lines)

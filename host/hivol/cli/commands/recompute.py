@@ -1,6 +1,5 @@
 """hivol recompute"""
 
-from datetime import date
 from pathlib import Path
 
 import click
@@ -10,7 +9,7 @@ from hivol.cli import options, output
 from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
 from hivol.runs.archive import CALIBRATION_ID, Archive
-from hivol.runs.recompute import recompute
+from hivol.runs.recompute import corrected_line, recompute
 from hivol.runs.selection import find_run
 from hivol.runs.summary import Entry, Summary
 
@@ -69,17 +68,12 @@ def _calibration(
     slope: float | None,
     intercept: float | None,
 ) -> Calibration:
-    """A typed line keeps the date and the flows of the one that it corrects."""
     if source and slope is None and intercept is None:
         is_id = CALIBRATION_ID.fullmatch(source)
         return archive.find_calibration(source) if is_id else Calibration.load(Path(source))
     if source or slope is None or intercept is None:
         raise click.UsageError("Give either --calibration, or --slope with --intercept.")
-    briefs = (run.calibration for run in runs if run.calibration)
-    if (old := min(briefs, key=lambda brief: brief.date, default=None)) is None:
-        return Calibration.from_line(slope, intercept)
-    flows = (old.flow_min_m3_min, old.flow_max_m3_min)
-    return Calibration.from_line(slope, intercept, flows, date.fromisoformat(old.date))
+    return corrected_line(runs, slope, intercept)
 
 
 def _row(entry: Entry) -> tuple[str, ...]:

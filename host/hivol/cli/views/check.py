@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable
 
 import click
 
+from hivol.checks import KINDS, Adjustment, Finding, FlowFinding, LeakFinding, read_check
 from hivol.cli import output
 from hivol.cli.options import F
 from hivol.cli.params import Quantity
+from hivol.errors import InputError
 from hivol.files import Json
 
 
@@ -29,11 +31,14 @@ def report(record: Json, fields: Iterable[tuple[str, str]], advice: str, as_json
 
 
 def outcome(record: Json) -> str:
-    if "offset" in record:
-        error, unit = record["reading"] - record["reference"], record["unit"]
-        return f"read {error:+.4g} {unit} off; the offset is now {record['offset']:+g} {unit}"
-    if "passed" in record:
-        return (
-            f"{record['percent_difference']:+.1f} %, {'passed' if record['passed'] else 'failed'}"
-        )
-    return ""
+    """In a few words. One record that cannot be read must not hide the others."""
+    try:
+        found = read_check(record, KINDS.get(record["kind"], Finding)).finding
+    except InputError:
+        found = Finding()
+    if isinstance(found, Adjustment):
+        error, unit = found.reading - found.reference, found.unit
+        return f"read {error:+.4g} {unit} off; the offset is now {found.offset:+g} {unit}"
+    if isinstance(found, FlowFinding | LeakFinding):
+        return f"{found.percent_difference:+.1f} %, {'passed' if found.passed else 'failed'}"
+    return "not understood; --json shows it"

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from hivol.board.sampler import Sampler
 from hivol.errors import HivolError, LinkError
 from hivol.files import Json
-from hivol.service.bench import Bench, NoReadingError, check_free
+from hivol.service.bench import Bench, NoReadingError
 from hivol.service.doctor import airflow, chips, upkeep
 from hivol.service.doctor.finding import Finding
+from hivol.service.guards import check_free
 
 __all__ = ["Examination", "Finding", "examine", "why_not_blow"]
 
@@ -45,9 +46,14 @@ def examine(
     blower: bool = True,
     progress: Callable[[float], None] = lambda share: None,
     poll_s: float | None = None,
+    sample_is_out: bool = False,
 ) -> Examination:
-    """With `blower`, it runs for about a minute. During a run, the board is only looked at."""
+    """With `blower`, it runs for about a minute. During a run, the board is only looked at.
+
+    While a sample is loaded the blower's checks are skipped, unless the `sample_is_out`.
+    """
     profile, status = sampler.info.profile, sampler.status()
+    blower = blower and (sample_is_out or status.loaded_sample is None)
     reply = sampler.link.request("status")
     bus = chips.check_bus(profile, reply)
     findings = [upkeep.check_firmware(sampler.info), bus]
@@ -69,7 +75,7 @@ def _sensors_and_airflow(
 ) -> list[Finding]:
     profile, found, faults = sampler.info.profile, [], chips.faults_of(still)
     if _is_free(sampler):
-        with Bench(sampler, poll_s) as bench:
+        with Bench(sampler, poll_s, sample_is_out=True, diagnosing=True) as bench:
             test = airflow.AirflowTest(bench, profile, progress)
             with contextlib.suppress(NoReadingError):  # the sensor's own check says why
                 try:

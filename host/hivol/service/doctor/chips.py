@@ -1,5 +1,6 @@
 """Whether each chip answers, and whether what it says can be true."""
 
+from hivol.board.status import sensor_faults
 from hivol.files import Json
 from hivol.service.doctor.finding import Finding
 from hivol_shared.flow import ZERO_CELSIUS_K
@@ -18,7 +19,7 @@ _WEATHER_SHARE = 0.06  # by which weather can move a site's pressure
 
 def faults_of(reply: Json) -> dict[str, str]:
     """From the link's status."""
-    return {name: fault for name, (fault, _) in reply["sensors"].items() if fault}
+    return sensor_faults(reply)
 
 
 def check_bus(profile: Json, reply: Json) -> Finding:

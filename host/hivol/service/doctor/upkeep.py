@@ -2,12 +2,13 @@
 
 from datetime import date
 
-from hivol import __version__, times
+from hivol import times
 from hivol.board.sampler import Info, Sampler
 from hivol.board.status import Status
 from hivol.files import Json
 from hivol.service.doctor.chips import no_answer
 from hivol.service.doctor.finding import Finding
+from hivol_shared import __version__
 
 CLOCK_LIMIT_S = 300
 _LEAST_ROOM_S = 86400

@@ -14,7 +14,7 @@ from hivol.cli.views.fit import print_fit
 from hivol.errors import HivolError, InputError
 from hivol.methods import fit_diagnosis
 from hivol.service import checks, drift, guided
-from hivol.service.bench import FIRST_DP_PA, Bench, check_free
+from hivol.service.bench import FIRST_DP_PA
 from hivol_shared.fit import MIN_POINTS
 from hivol_shared.flow import PA_PER_INH2O
 
@@ -57,12 +57,10 @@ def command(
     """
     dialog.require_terminal("Fill in a worksheet instead: see `hivol calibrate fit --help`.")
     with connect(port) as sampler, dialog.on_standard_error(as_json):
-        check_free(sampler, warm_up_s + _POINTS_TAKE_S)
-        dialog.require_sensors(sampler)
-        dialog.spare_loaded_sample(sampler)
+        bench = dialog.clear_for_bench(sampler, warm_up_s + _POINTS_TAKE_S)
         orifice, warnings = dialog.choose_orifice(sampler, given)
         setpoint = checks.setpoint_at_25c(sampler, flow)
-        with Bench(sampler, dialog.POLL_S) as bench:
+        with bench:
             dialog.prepare(bench, FIRST_DP_PA, warm_up_s)
             session = guided.Session(bench, orifice, setpoint, points)
             _measure_all(session, unit)

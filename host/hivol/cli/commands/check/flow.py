@@ -5,13 +5,12 @@ from typing import Any
 import click
 
 from hivol.board.sampler import connect
+from hivol.checks import FlowFinding
 from hivol.cli import dialog, output
 from hivol.cli.board import flow_option, port_option
 from hivol.cli.views.check import limit_option, report
-from hivol.files import Json
 from hivol.methods import plausibility
 from hivol.service import checks
-from hivol.service.bench import Bench, check_free
 from hivol.service.manometer import parse_manometer
 
 _TAKES_S = 600
@@ -42,54 +41,50 @@ def command(
         dialog.require_terminal("Give the reading with --manometer.")
     known_pa = None if manometer is None else parse_manometer(manometer, unit)
     with connect(port) as sampler:
-        check_free(sampler, warm_up_s + _TAKES_S)
-        checks.active_calibration(sampler)
-        dialog.require_sensors(sampler)
-        dialog.spare_loaded_sample(sampler)
+        checks.require_lines(sampler)
+        bench = dialog.clear_for_bench(sampler, warm_up_s + _TAKES_S)
         orifice, _ = dialog.choose_orifice(sampler, given)
-        with Bench(sampler, dialog.POLL_S) as bench:
+        with bench:
             check = checks.FlowCheck(bench, orifice, checks.setpoint_at_25c(sampler, flow))
             dialog.prepare(bench, check.dp_pa, warm_up_s)
             if known_pa is None:
-                fields = _ask(check, unit, limit)
+                found = _ask(check, unit, limit)
             else:
                 check.hold()
-                fields = check.measure(known_pa, limit)
-        record = checks.store(sampler, "flow", **fields)
-    report(record, _fields(record), _advice(record), as_json)
+                found = check.find(known_pa, limit)
+        record = checks.keep(sampler, "flow", found)
+    report(record.to_json(), _fields(found, limit), _advice(found), as_json)
 
 
-def _ask(check: checks.FlowCheck, unit: str, limit: float) -> Json:
+def _ask(check: checks.FlowCheck, unit: str, limit: float) -> FlowFinding:
     """A failed check goes on the record, so a slip of the finger gets a second chance."""
     while True:
-        fields = dialog.take_reading(
-            "Flow check", check.hold, lambda p: check.measure(p, limit), unit
-        )
-        if fields["passed"]:
-            return fields
-        slip = _likely_slip(fields)
-        output.note(f"That is {fields['percent_difference']:+.1f} %, which fails. {slip or ''}")
+        found = dialog.take_reading("Flow check", check.hold, lambda p: check.find(p, limit), unit)
+        if found.passed:
+            return found
+        slip = _likely_slip(found)
+        output.note(f"That is {found.percent_difference:+.1f} %, which fails. {slip or ''}")
         if dialog.confirm("Is it read right?", default=not slip):
-            return fields
+            return found
 
 
-def _fields(record: Json) -> list[tuple[str, str]]:
+def _fields(found: FlowFinding, limit: float) -> list[tuple[str, str]]:
     return [
-        ("Sampler", f"{record['sampler_flow_std_m3_min']:.4f} m³/min at 25 °C"),
-        ("Orifice", f"{record['standard_flow_std_m3_min']:.4f} m³/min at 25 °C"),
-        ("Difference", f"{record['percent_difference']:+.1f} %"),
-        ("Limit", f"±{record['limit_percent']:g} %"),
-        ("Calibration", record["calibration"]),
+        ("Sampler", f"{found.sampler_flow_std_m3_min:.4f} m³/min at 25 °C"),
+        ("Orifice", f"{found.standard_flow_std_m3_min:.4f} m³/min at 25 °C"),
+        ("Difference", f"{found.percent_difference:+.1f} %"),
+        ("Limit", f"±{limit:g} %"),
+        ("Calibration", found.calibration),
     ]
 
 
-def _likely_slip(record: Json) -> str | None:
-    ratio = record["standard_flow_std_m3_min"] / record["sampler_flow_std_m3_min"]
+def _likely_slip(found: FlowFinding) -> str | None:
+    ratio = found.standard_flow_std_m3_min / found.sampler_flow_std_m3_min
     return plausibility.flow_ratio_cause(ratio)
 
 
-def _advice(record: Json) -> str:
-    return _likely_slip(record) or (
+def _advice(found: FlowFinding) -> str:
+    return _likely_slip(found) or (
         "Look for a leak with `hivol check leak`, then calibrate again. "
         "Runs since the last good check are in doubt."
     )

@@ -1,0 +1,119 @@
+"""The records of checks between calibrations. `service` makes them, and the board keeps them."""
+
+import dataclasses
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Generic, Self, TypeVar
+
+from hivol import ids
+from hivol.calibration import Orifice
+from hivol.errors import InputError
+from hivol.files import Json
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a check found. A record may lack the fields that have a default."""
+
+    def to_json(self) -> Json:
+        return dataclasses.asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: Json) -> Self:
+        return cls(**{name: stored[name] for name in cls.__dataclass_fields__ if name in stored})
+
+
+@dataclass(frozen=True)
+class FlowFinding(Finding):
+    """One flow against an orifice. Both flows are standard, at 25 °C."""
+
+    sampler_flow_std_m3_min: float
+    standard_flow_std_m3_min: float
+    percent_difference: float  # the sampler's less the orifice's
+    passed: bool
+    calibration: str  # its id
+    limit_percent: float | None = None
+    correction: str | None = None
+    orifice: Orifice | None = None
+    manometer_pa: float | None = None
+    dp_pa: float | None = None
+    temperature_k: float | None = None
+    pressure_pa: float | None = None
+
+    @classmethod
+    def from_json(cls, stored: Json) -> Self:
+        orifice = stored.get("orifice")
+        return super().from_json(stored | {"orifice": orifice and Orifice(**orifice)})
+
+
+@dataclass(frozen=True)
+class LeakFinding(Finding):
+    leak_std_m3_min: float
+    percent_difference: float  # of the setpoint
+    limit_percent: float
+    passed: bool
+    calibration: str | None = None
+    dp_pa: float | None = None
+    suction_pa: float | None = None  # None without the inlet barometer
+    blower_heard: bool | None = None  # asked only then
+
+    def to_json(self) -> Json:
+        fields = super().to_json()
+        if self.suction_pa is not None:
+            del fields["blower_heard"]
+        return fields
+
+    def heard(self, blower_ran: bool) -> Self:
+        """A dead blower would pass, and without the inlet barometer only an ear can tell."""
+        return dataclasses.replace(self, blower_heard=blower_ran, passed=self.passed and blower_ran)
+
+
+@dataclass(frozen=True)
+class Adjustment(Finding):
+    """A sensor against a reference instrument. Every figure is in `unit`."""
+
+    unit: str
+    reference: float
+    reading: float
+    offset_before: float
+    offset: float
+    instrument: str = ""
+
+
+KINDS: dict[str, type[Finding]] = {
+    "flow": FlowFinding,
+    "leak": LeakFinding,
+    "temperature": Adjustment,
+    "pressure": Adjustment,
+}
+
+F = TypeVar("F", bound=Finding)
+
+
+@dataclass(frozen=True)
+class Check(Generic[F]):
+    id: str
+    kind: str
+    time: datetime  # in the board's standard time
+    finding: F
+
+    def to_json(self) -> Json:
+        heading = {"id": self.id, "kind": self.kind, "time": self.time.isoformat()}
+        return heading | self.finding.to_json()
+
+
+def new_record(kind: str, time: datetime, fields: Json) -> Json:
+    """The stored form of a check, with its id."""
+    content = {"kind": kind, "time": time.isoformat()} | fields
+    return {"id": ids.make_id(time.date().isoformat(), content)} | content
+
+
+def read_check(stored: Json, finding: type[F]) -> Check[F]:
+    try:
+        time = datetime.fromisoformat(stored["time"])
+        return Check(stored["id"], stored["kind"], time, finding.from_json(stored))
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"Check {stored.get('id')} is not a whole record of a {stored.get('kind')} check. "
+            "It may come from a newer hivol: update hivol to read it."
+        ) from error
