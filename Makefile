@@ -13,12 +13,13 @@ demo: .venv/installed ## Calibrate, sample a day and pull the total, on a simula
 test: .venv/installed-dev ## Run every test
 	$(BIN)/pytest -n auto --dist worksteal -q
 
-lint: .venv/installed-dev .venv/stubs ## Check style, format and types
+lint: .venv/installed-dev .venv/stubs ## Check style, format, types and layers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 	$(BIN)/mypy --config-file boards/sim/mypy.ini
+	PYTHONPATH=firmware $(BIN)/lint-imports --no-cache --no-logo
 
 bench: .venv/installed-dev ## Measure accuracy, control, memory and speed; PART=control does one
 	cd tests && ../$(BIN)/python -m benchmarks $(PART)

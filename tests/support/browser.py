@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import pytest
+from support.needs import missing
 
 _FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -19,7 +19,7 @@ _FLAGS = (
 
 def _find(*names):
     found = next(filter(None, map(shutil.which, names)), None)
-    return found or pytest.skip(f"{names[0]} is not installed")
+    return found or missing(f"{names[0]} is not installed")
 
 
 def _output(*command):

@@ -1,0 +1,142 @@
+"""All that a release offered still works: its library, commands, examples, boards and archives."""
+
+import json
+import shutil
+
+import griffe
+import pytest
+
+from hivol import Archive, Calibration, __version__
+from hivol.provision import bundle
+from hivol.provision.install import Installer
+from hivol.sim.board import DEFAULT_START, Setup, SimulatedBoard
+from support.examples import run_examples
+from support.release import RELEASES, ROOT, Release
+from support.served import hivol, hivol_json
+
+LIST_COMMANDS = """
+import click, json
+from hivol.cli.main import program
+def walk(command, path):
+    yield path
+    for each in command.params:
+        if isinstance(each, click.Option):
+            yield from (f"{path} {name}" for name in (*each.opts, *each.secondary_opts))
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for name in command.list_commands(context):
+            yield from walk(command.get_command(context, name), f"{path} {name}")
+print(json.dumps(list(walk(program, "hivol"))))
+"""
+# Two runs, of which the first is pulled, and a schedule whose sample is loaded.
+USE_A_BOARD = """
+import json, sys
+from datetime import timedelta
+from pathlib import Path
+from hivol.plans import Plan
+from hivol.service import bench, checks
+from hivol.sim import job
+from hivol.sim.board import ORIFICE, Setup, SimulatedBoard
+with SimulatedBoard(Setup(state=Path(sys.argv[1]))) as board:
+    sampler = board.connect()
+    sampler.configure(name="Roof", utc_offset_h=-5)
+    sampler.upload_calibration(job.calibrate(board, sampler))
+    board.fit_orifice()
+    with bench.Bench(sampler) as session:
+        session.zero()
+        check = checks.FlowCheck(session, ORIFICE, 0.225)
+        check.hold()
+        checks.store(sampler, "flow", **check.measure(board.manometer_pa()))
+    board.fit_filter()
+    for name in "AB":
+        sampler.pull(sys.argv[2])
+        sampler.start_run(Plan.lasting(0.225, 300), name)
+        board.sleep(360)
+    start = sampler.local_time() + timedelta(hours=2)
+    sampler.add_schedule(start, Plan.lasting(0.225, 300), 0, "C")
+    runs = [run.to_json() for run in sampler.pull(sys.argv[3]).runs]
+    print(json.dumps({"runs": runs, "settings": sampler.settings()}))
+"""
+
+
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request, tmp_path_factory):
+    return Release(request.param, tmp_path_factory.mktemp("release"))
+
+
+def breakages(old_root, new_root):
+    """A constant may change its value, as the version does."""
+    loaded = []
+    for root in (old_root, new_root):
+        loader = griffe.GriffeLoader(search_paths=[root / "host", root / "shared"])
+        loaded.append([loader.load(name) for name in ("hivol", "hivol_shared")])
+        loader.resolve_aliases(implicit=True, external=False)
+    return [
+        f"{each.obj.path}: {each.kind.value}"
+        for old, new in zip(*loaded, strict=True)
+        for each in griffe.find_breaking_changes(old, new)
+        if each.kind is not griffe.BreakageKind.ATTRIBUTE_CHANGED_VALUE
+    ]
+
+
+def test_the_library_keeps_every_public_name_and_argument(release):
+    assert breakages(release.folder, ROOT) == []
+
+
+def test_that_comparison_sees_a_break(release, tmp_path):
+    for name in ("host", "shared"):
+        shutil.copytree(release.folder / name, tmp_path / name)
+    (tmp_path / "host/hivol/runs/compare.py").unlink()
+    plans = tmp_path / "host/hivol/plans.py"
+    plans.write_text(plans.read_text("utf-8").replace("duration_s", "seconds"), "utf-8")
+    found = " ".join(breakages(release.folder, tmp_path))
+    assert "hivol.runs.compare" in found and "Plan.lasting" in found
+
+
+def test_every_command_and_option_is_still_there(release, capsys):
+    exec(LIST_COMMANDS, {})
+    then, now = json.loads(release.python(LIST_COMMANDS)), json.loads(capsys.readouterr().out)
+    assert len(then) > 300 and set(then) - set(now) == set()
+
+
+def test_its_manuals_examples_run_unchanged(release, tmp_path, monkeypatch, capsys):
+    printed = run_examples(release.folder, tmp_path, monkeypatch, capsys)
+    assert "['outage']" in printed and "A-1 20.0" in printed and "39.3" in printed
+
+
+def test_its_calibrations_keep_their_ids(release):
+    """An intercept that was typed as -0.00 is part of the id."""
+    program = (
+        "import json; from hivol.calibration import Calibration\n"
+        "print(json.dumps([Calibration.from_line(35, b).to_json() for b in (-0.0, 0, -1.6)]))"
+    )
+    stored = json.loads(release.python(program))
+    assert [Calibration.from_json(each).id for each in stored] == [each["id"] for each in stored]
+
+
+def test_its_board_and_archive_open_and_upgrade_whole(release, micropython, tmp_path):
+    state, archive = tmp_path / "board", tmp_path / "archive"
+    then = json.loads(release.python(USE_A_BOARD, state, archive, tmp_path / "other laptop"))
+    setup = Setup(state=state, blank=True, real_prompt=True, unix_s=DEFAULT_START + 3600)
+    with SimulatedBoard(setup) as board:
+        board.sleep(3)
+        assert board.connect().status().last_run.sample_id == "B"
+        done = Installer(board.port, timer=board).install()
+        assert (done.previous_firmware, done.firmware) == (release.version, __version__)
+        wanted = bundle.board_files(board.profile)
+        assert {path: board.read_file(path) for path in wanted} == wanted
+        assert Installer(board.port, timer=board).install().removed == []
+        sampler = board.connect()
+        assert sampler.settings() == then["settings"]
+        board.zero_truth()
+        board.sleep(6000)
+        _, scheduled = sampler.pull(archive).runs
+        assert (scheduled.sample_id, scheduled.valid) == ("C", True)
+        assert scheduled.volume_std_m3 == pytest.approx(board.truth()["volume_std_m3"], rel=0.03)
+    hivol("verify", "--archive", archive)
+    runs = hivol_json("runs", "--archive", archive)["runs"]
+    assert [
+        {key: run[key] for key in old} for run, old in zip(runs[:2], then["runs"], strict=True)
+    ] == then["runs"]
+    (check,) = Archive(archive).flow_findings(scheduled.sampler)
+    assert check.finding.passed and check.finding.orifice.slope == 9.8
