@@ -1,6 +1,6 @@
 """Power cuts, resets and crashes."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -215,3 +215,16 @@ def test_a_zero_after_a_reset_waits_for_the_blower_too(rig):
         rig.board.sleep(40)
     after_the_reset, usual = rig.pull().runs
     assert after_the_reset.dp_zeros_pa == pytest.approx(usual.dp_zeros_pa, abs=8)
+
+
+def test_a_run_that_loses_its_clock_never_goes_back_to_a_window_that_it_missed(rig):
+    start = rig.sampler.local_time() + timedelta(seconds=30)
+    rig.sampler.add_schedule(start, Plan(FLOW, ((0, 60), (150, 600))), sample_id="A")
+    rig.board.sleep(22)
+    rig.board.stage("power_cut", for_s=100)
+    rig.board.sleep(150)
+    assert rig.sampler.wait_while("zeroing", every_s=0.1).state == "starting"
+    rig.board.stage("clock_lost")
+    rig.board.stage("reset")
+    run = rig.finish(400)
+    assert (run.end_reason, "crash" in run.flags) == ("clock_lost", False)

@@ -36,12 +36,12 @@ class Header:
 
     def zero(self, window: int) -> Zero | None:
         zeros = self.fields["zeros"]
-        return Zero(*zeros[window]) if window < len(zeros) else None
+        return Zero(*zeros[window]) if window < len(zeros) and zeros[window] else None
 
     def add_zero(self, window: int, zero: Zero) -> None:
         zeros = self.fields["zeros"]
-        zeros.extend([None] * (window - len(zeros)))  # for windows that were lost in the dark
-        zeros.append(list(zero))
+        zeros.extend([None] * (window + 1 - len(zeros)))  # windows lost in the dark keep None
+        zeros[window] = list(zero)
         self.is_unsaved = True
 
     def end_outage(self) -> None:
