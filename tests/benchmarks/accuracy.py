@@ -1,10 +1,16 @@
 """Volume and steadiness over the envelope."""
 
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
 
 from benchmarks.figure import Figure, worst
+from hivol.paths import DATA
 from hivol.service.bench import Bench
 from hivol.sim.board import Air
+from hivol.sim.job import run_scenario
+from hivol.sim.scenario import load_scenario
 from hivol_shared import flow, sampler
 from support import envelope
 from support.envelope import CORNERS, FLOW, Case, percent
@@ -42,7 +48,25 @@ def one_seed(seed):
         return runs, [(case, *by_hand(field, case)) for case in CASES if seed == SEEDS[0]]
 
 
+def ordinary_day():
+    """The demo's weather and filter, on a sampler that was calibrated at that site."""
+    day = load_scenario(DATA / "day.toml")
+    day = replace(day, inlet=True, settings=day.settings | {"correction": "compensated"})
+    with tempfile.TemporaryDirectory() as archive:
+        outcomes = [run_scenario(replace(day, seed=seed), Path(archive)) for seed in SEEDS]
+    for term in ("compensated", "method"):
+        errors = [
+            (
+                percent(getattr(each.run, f"volume_{term}_m3"), each.truth["volume_std_m3"]),
+                f"seed {seed}",
+            )
+            for seed, each in zip(SEEDS, outcomes, strict=True)
+        ]
+        yield worst(f"An ordinary day's volume against the truth, {term}", errors, "%")
+
+
 def measure():
+    yield from ordinary_day()
     with ProcessPoolExecutor(2) as pool:
         seeds = list(pool.map(one_seed, SEEDS))
     runs = [run for runs, _ in seeds for run in runs]

@@ -2,6 +2,7 @@
 
 from hivol.board.status import sensor_faults
 from hivol.files import Json
+from hivol.lines import Lines
 from hivol.service.doctor.finding import Finding
 from hivol_shared.flow import ZERO_CELSIUS_K
 
@@ -86,7 +87,8 @@ def _barometer_reading(still: Json) -> list[float] | None:
 
 
 def _doubt_barometer(pressure_pa: float, still: Json) -> str | None:
-    before_pa = (still["stored"]["calibration"] or {}).get("pressure_pa")
+    brief = still["stored"]["calibration"]
+    before_pa = Lines.from_json(brief).pressure_pa if brief else None
     if before_pa and abs(pressure_pa / before_pa - 1) > _WEATHER_SHARE:
         return (
             f"and the calibration was made at {before_pa / 100:.0f} hPa. If the sampler has moved, "
