@@ -8,9 +8,15 @@ import click
 import pytest
 
 from hivol.cli.main import program
+from hivol.runs import flags
+from support.examples import run_examples
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("boards/*/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/**/*.md")),
+    *sorted(ROOT.glob("boards/*/*.md")),
+]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -39,10 +45,30 @@ def test_commands_and_their_options(page):
         assert {word for word in words if word.startswith("--")} <= known | {"--help"}, line
 
 
-def test_the_python_example_on_a_simulated_board(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    examples = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S
-    )
-    exec(examples[1], {})
-    assert "['outage']" in capsys.readouterr().out
+def test_the_python_examples(tmp_path, monkeypatch, capsys):
+    printed = run_examples(ROOT, tmp_path, monkeypatch, capsys)
+    assert "['outage']" in printed and "A-1 20.0" in printed
+    assert (tmp_path / "q1.txt").read_text().startswith("RD|I|37|081|0013|11101|")
+
+
+def test_the_flags_page_gives_each_flag_and_end_its_codes():
+    def codes(text):
+        rows = re.findall(r"^\| `(\w+)` \|.*\| ?([A-Z\d, ]*?) ?\|$", text, re.M)
+        return {name: set(filter(None, cell.split(", "))) for name, cell in rows}
+
+    of_flags, of_ends = (ROOT / "docs/flags.md").read_text("utf-8").split("## How a run ends")
+    assert codes(of_flags) == {
+        name: {flag.null_code, flag.qualifier} - {None} for name, flag in flags.TABLE.items()
+    }
+    assert codes(of_ends) == {name: {end.null_code} - {None} for name, end in flags.ENDS.items()}
+
+
+@pytest.mark.parametrize(
+    ("heading", "package"), [("firmware", "firmware/hivol_firmware"), ("library", "host/hivol")]
+)
+def test_the_architecture_names_every_folder(heading, package):
+    text = (ROOT / "docs/architecture.md").read_text("utf-8").partition(f"## The {heading}\n")[2]
+    table = text.strip().partition("\n\n")[0].splitlines()[2:]
+    named = {name for row in table for name in re.findall(r"`(.*?)`", row.split("|")[1])}
+    folders = {f"{path.parent.name}/" for path in (ROOT / package).glob("*/__init__.py")}
+    assert folders <= named and all((ROOT / package / name).exists() for name in named)

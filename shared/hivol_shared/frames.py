@@ -1,4 +1,4 @@
-"""The frames of the link between host and board. docs/link.md describes them.
+"""The frames of the link between host and board. docs/formats/link.md describes them.
 
 A request is one line of text that starts with "#", so a Python prompt that gets one by mistake
 takes it for a comment. A reply is binary, so that logs travel at the line's full rate.

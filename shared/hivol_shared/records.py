@@ -1,4 +1,4 @@
-"""The checksummed forms in which the board stores things. docs/formats.md describes each."""
+"""The checksummed forms in which the board stores things. docs/formats/board.md describes each."""
 
 import json
 import struct

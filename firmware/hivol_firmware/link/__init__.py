@@ -1,1 +1,1 @@
-"""The board's end of the link to the host. docs/link.md describes it."""
+"""The board's end of the link to the host. docs/formats/link.md describes it."""

@@ -1,4 +1,4 @@
-"""The link's requests. docs/link.md describes each. Sending one twice does no more than once.
+"""The requests of docs/formats/link.md. Sending one twice does no more than sending it once.
 
 Here are those that look at the board, and `pulled`, which ends a pull. `changes` has the rest.
 """

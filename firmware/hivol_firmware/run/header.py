@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Header:
-    """`fields` are as in docs/formats.md. A change waits for `save`, as a write takes long."""
+    """`fields` are as in docs/formats/board.md. A write is slow, so a change waits for `save`."""
 
     def __init__(self, store: "Store", timeline: "Timeline") -> None:
         self._store = store

@@ -1,4 +1,4 @@
-"""What the board remembers. docs/formats.md lists the files, and `opening` reads them.
+"""What the board remembers. docs/formats/board.md lists the files, and `opening` reads them.
 
 Everything that must change together is in one document, `state`, so a power cut leaves either
 the old state or the new.

@@ -1,6 +1,6 @@
 """Raw-data (RD) and flow-verification (QA) transactions for the EPA's Air Quality System.
 
-Only codes and numbers go into them, never users' text. docs/results.md names the fields that
+Only codes and numbers go into them, never users' text. docs/aqs.md names the fields that
 could not be confirmed.
 """
 

@@ -1,4 +1,4 @@
-"""The archive: plain files, in a folder for each sampler and run. docs/archive.md lists them.
+"""The archive: plain files, in a folder for each sampler and run. docs/archive.md shows them.
 
 A file's name settles its content, so two archives merge by copying one over the other.
 """

@@ -1,4 +1,4 @@
-"""Uncertainty budgets by the GUM (JCGM 100:2008). docs/uncertainty.md derives each component."""
+"""Uncertainty budgets by the GUM (JCGM 100:2008). docs/equations.md derives each component."""
 
 from hivol.uncertainty.assumptions import DEFAULTS, Assumptions
 from hivol.uncertainty.budget import COVERAGE_FACTOR, LABELS, Budget

@@ -1,4 +1,4 @@
-"""Does the stated interval hold the simulated truth? docs/uncertainty.md reports the figures.
+"""Does the stated interval hold the simulated truth? docs/performance.md reports the figures.
 
 Each of 100 seeds has its own board, sensor errors, calibration, weather and filter. The simulated
 orifice and manometer are exact, so each seed also draws their errors, within the default limits.
