@@ -78,6 +78,7 @@ def spare_loaded_sample(sampler: Sampler) -> None:
         note(error.danger)
         if not confirm("Have you taken it out?", default=False):
             raise click.Abort from None
+        note("It stays loaded. Put it back when this is over, or use `hivol sample unload`.")
 
 
 def prepare(bench: Bench, dp_pa: float, warm_up_s: float) -> None:

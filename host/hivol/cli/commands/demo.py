@@ -55,7 +55,7 @@ def command(out: Path | None, as_json: bool) -> None:
     if out:
         step("4. The reports, to open in a browser")
         click.echo("\n".join(reports))
-        click.echo(f"\nThe archive is {out}. `hivol runs --archive` lists what it holds.")
+        click.echo(f"\n`hivol runs --archive {out}` lists what the archive holds.")
     else:
         click.echo("With --out DIR, the demo keeps its archive and writes both reports.")
 
