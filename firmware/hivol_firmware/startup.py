@@ -1,6 +1,6 @@
 """After a reset: builds the parts, hands each what it uses, and takes up an interrupted run.
 
-This is the one module that knows which kind of drive and of meter the sampler has.
+This is the one module that chooses the kind of drive and of meter.
 """
 
 from micropython import const
@@ -48,7 +48,7 @@ def start(board: "Board", crash: str | None) -> tuple[Loop, bool]:
     if store.state["run"]:
         run = recovery.open_run(store, clock, air, meter, drive)
         recovery.resume(run, store, failure, may_go_on)
-        duty.take_up(run)
+        duty.follow(run)
 
     requests = Requests(profile, store, clock, air, meter, drive, duty)
     link = LinkServer(board.console, ticks, requests.handle)

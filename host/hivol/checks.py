@@ -24,14 +24,20 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class FlowFinding(Finding):
-    """One flow against an orifice. Both flows are standard, at 25 °C."""
+class Verdict(Finding):
+    """What every check that can fail has."""
+
+    percent_difference: float
+    passed: bool
+
+
+@dataclass(frozen=True)
+class FlowFinding(Verdict):
+    """The sampler's flow less an orifice's. Both are standard, at 25 °C."""
 
     sampler_flow_std_m3_min: float
     standard_flow_std_m3_min: float
-    percent_difference: float  # the sampler's less the orifice's
-    passed: bool
-    calibration: str  # its id
+    calibration: str | None = None  # its id
     limit_percent: float | None = None
     correction: str | None = None
     orifice: Orifice | None = None
@@ -42,16 +48,20 @@ class FlowFinding(Finding):
 
     @classmethod
     def from_json(cls, stored: Json) -> Self:
-        orifice = stored.get("orifice")
-        return super().from_json(stored | {"orifice": orifice and Orifice(**orifice)})
+        """A script may have described its flow standard in a way of its own."""
+        try:
+            orifice = Orifice(**stored["orifice"])
+        except (KeyError, TypeError):
+            orifice = None
+        return super().from_json(stored | {"orifice": orifice})
 
 
 @dataclass(frozen=True)
-class LeakFinding(Finding):
+class LeakFinding(Verdict):
+    """Its `percent_difference` is the leak's share of the setpoint."""
+
     leak_std_m3_min: float
-    percent_difference: float  # of the setpoint
     limit_percent: float
-    passed: bool
     calibration: str | None = None
     dp_pa: float | None = None
     suction_pa: float | None = None  # None without the inlet barometer
@@ -79,13 +89,6 @@ class Adjustment(Finding):
     offset: float
     instrument: str = ""
 
-
-KINDS: dict[str, type[Finding]] = {
-    "flow": FlowFinding,
-    "leak": LeakFinding,
-    "temperature": Adjustment,
-    "pressure": Adjustment,
-}
 
 F = TypeVar("F", bound=Finding)
 
@@ -115,5 +118,5 @@ def read_check(stored: Json, finding: type[F]) -> Check[F]:
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"Check {stored.get('id')} is not a whole record of a {stored.get('kind')} check. "
-            "It may come from a newer hivol: update hivol to read it."
+            "`hivol check list --json` shows it. If a newer hivol made it, update this one."
         ) from error

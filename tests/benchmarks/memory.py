@@ -97,7 +97,7 @@ def fullest_board():
         watch("clock.set", sampler.set_clock)
         watch("pull", lambda: sampler.pull(field.archive))
         watch("run.stop", sampler.stop_run)
-    yield Figure("Live heap of the fullest board, between requests", sampling, "kB")
+    yield Figure("Live heap of the fullest board, sampling", sampling, "kB", SAMPLING_KB)
     yield worst(
         "Its peak in any request", [(kb, name) for name, kb in peaks.items()], "kB", PEAK_KB
     )

@@ -7,6 +7,7 @@ import griffe
 import pytest
 
 from hivol import Archive, Calibration, __version__
+from hivol.checks import FlowFinding, read_check
 from hivol.provision import bundle
 from hivol.provision.install import Installer
 from hivol.sim.board import DEFAULT_START, Setup, SimulatedBoard
@@ -56,6 +57,18 @@ with SimulatedBoard(Setup(state=Path(sys.argv[1]))) as board:
     sampler.add_schedule(start, Plan.lasting(0.225, 300), 0, "C")
     runs = [run.to_json() for run in sampler.pull(sys.argv[3]).runs]
     print(json.dumps({"runs": runs, "settings": sampler.settings()}))
+"""
+FILL_A_BOARD = """
+import contextlib, sys
+from pathlib import Path
+from hivol.errors import HivolError
+from hivol.sim.board import Setup, SimulatedBoard
+with SimulatedBoard(Setup(state=Path(sys.argv[1]))) as board:
+    board.connect().configure(name="Roof")
+    board.fill_flash(25)
+    with contextlib.suppress(HivolError):
+        for number in range(int(sys.argv[2])):
+            board.write_files({f"/ballast{number}": bytes(4000)})
 """
 
 
@@ -138,5 +151,18 @@ def test_its_board_and_archive_open_and_upgrade_whole(release, micropython, tmp_
     assert [
         {key: run[key] for key in old} for run, old in zip(runs[:2], then["runs"], strict=True)
     ] == then["runs"]
-    (check,) = Archive(archive).flow_findings(scheduled.sampler)
+    (stored,) = Archive(archive).flow_checks(scheduled.sampler)
+    check = read_check(stored, FlowFinding)
     assert check.finding.passed and check.finding.orifice.slope == 9.8
+
+
+@pytest.mark.parametrize(("further_blocks", "is_replaced"), [(0, True), (60, False)])
+def test_its_simulated_board_gets_the_new_firmware_if_that_fits(
+    release, micropython, tmp_path, further_blocks, is_replaced
+):
+    release.python(FILL_A_BOARD, tmp_path, further_blocks)
+    with SimulatedBoard(Setup(state=tmp_path)) as board:
+        board.sleep(3)
+        sampler = board.connect()
+        assert sampler.status().name == "Roof"
+        assert sampler.info.firmware == (__version__ if is_replaced else release.version)

@@ -15,6 +15,8 @@ from hivol_sim.world import POWER_ON, World
 
 _STDIN, _STDOUT = sys.stdin, sys.stdout
 _BALLAST = "/ballast"
+_FOLDER = 0x4000  # the kind of an entry
+_NO_SPACE = 28  # ENOSPC, which MicroPython's errno lacks
 
 
 def _receive() -> tuple[str, dict]:
@@ -46,7 +48,7 @@ class Control:
         self._snapshot = b""
 
     def start(self, files: dict[str, str]) -> None:
-        self._install(files)
+        self._replace_firmware(files)
         self._alert()
         self._processor.run_for_ever()
 
@@ -154,21 +156,53 @@ class Control:
         self._install(files)
         self._world.reset(POWER_ON)
 
-    def _install(self, files: dict[str, str]) -> None:
+    def _replace_firmware(self, files: dict[str, str]) -> None:
+        """The flash may hold an older one, which stays if the new one does not fit."""
+        before = bytes(self._world.flash.content)
+        packages = {"/".join(path.split("/")[:3]) for path in files if path.count("/") > 2}
+        try:
+            self._install(files, packages)
+        except OSError as error:
+            if error.errno != _NO_SPACE:
+                raise
+            self._processor.files.release()
+            self._world.flash.put(0, before)
+
+    def _prune(self, folder: str, files: dict[str, str]) -> None:
+        """Remove whatever is not among these files."""
+        functions = self._processor.files.functions
+        for entry in list(functions["ilistdir"](folder)):
+            path = folder + "/" + entry[0]
+            if entry[1] == _FOLDER:
+                self._prune(path, files)
+                if not list(functions["ilistdir"](path)):
+                    functions["rmdir"](path)
+            elif path not in files:
+                functions["remove"](path)
+
+    def _install(self, files: dict[str, str], pruned: set[str] | None = None) -> None:
         system, clock = self._processor.files, self._world.clock
         now_us, next_alarm = clock.now, clock.next_alarm
         clock.next_alarm = 1 << 60  # this takes no time
-        system.mount()
-        for path in sorted(files):
-            parts = path.split("/")
-            for depth in range(2, len(parts)):
-                try:
-                    system.functions["mkdir"]("/".join(parts[:depth]))
-                except OSError:
-                    pass
-            with open(path, "wb") as file:
-                file.write(unhexlify(files[path]))
-        clock.now, clock.next_alarm = now_us, next_alarm
+        try:
+            system.mount()
+            for folder in pruned or ():
+                self._make_folders(folder + "/")
+                self._prune(folder, files)
+            for path in sorted(files):
+                self._make_folders(path)
+                with open(path, "wb") as file:
+                    file.write(unhexlify(files[path]))
+        finally:
+            clock.now, clock.next_alarm = now_us, next_alarm
+
+    def _make_folders(self, path: str) -> None:
+        parts = path.split("/")
+        for depth in range(2, len(parts)):
+            try:
+                self._processor.files.functions["mkdir"]("/".join(parts[:depth]))
+            except OSError:
+                pass
 
     def _on_output(self) -> None:
         if self._wake_on_output:

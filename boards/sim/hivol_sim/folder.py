@@ -37,12 +37,16 @@ class FileSystem:
             "ilistdir": self._ilistdir,
             "mkdir": lambda path: os.mkdir(self._real(path)),
             "remove": lambda path: os.remove(self._real(path)),
+            "rmdir": lambda path: os.rmdir(self._real(path)),
             "stat": lambda path: tuple(os.stat(self._real(path))),
             "statvfs": self._statvfs,
         }
 
     def mount(self) -> None:
         builtins.open = lambda path, mode="r": self._open(self._real(path), mode)  # type: ignore[assignment]
+
+    def release(self) -> None:
+        """A folder holds nothing open."""
 
     def _real(self, path: str) -> Path:
         self._clock.spend(0)

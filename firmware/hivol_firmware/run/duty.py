@@ -63,7 +63,7 @@ class Duty:
             self._check_standstill()
         if run:
             run.step(dt_ms)
-            self.take_up(run)
+            self.follow(run)
         elif bench:
             bench.step(dt_ms)
             if bench.is_over():
@@ -102,9 +102,9 @@ class Duty:
         self.check_free()
         check_calibrated(store, meter, plan)
         store_header(store, air, plan, start_s, sample_id, changes)
-        self.take_up(open_run(store, self._clock, air, meter, self._drive))
+        self.follow(open_run(store, self._clock, air, meter, self._drive))
 
-    def take_up(self, run: "Run") -> None:
+    def follow(self, run: "Run") -> None:
         """Go on with this run, or let go of it if it has ended."""
         summary = run.summary
         self.run = None if summary else run
@@ -117,7 +117,7 @@ class Duty:
         run = self.run
         if run and run.header.fields["number"] == number:
             run.stop()
-            self.take_up(run)
+            self.follow(run)
 
     def order_bench(
         self, blower: bool, for_s: float, setting: float | None, dp_pa: float | None

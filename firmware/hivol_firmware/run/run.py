@@ -1,10 +1,11 @@
-"""One run, step by step. Its states and every change between them are here, and nowhere else.
+"""One run, step by step. Its states and every change between them are here.
 
     ZEROING ──▶ STARTING ──▶ SAMPLING ──▶ PAUSED ──▶ ZEROING, for the next window
                   any of them ──▶ ENDED
 
 `_prepare` chooses among the states in which the blower is off, so a run that a restart
-interrupted joins wherever it belongs. `_reason_to_end` says when it is over.
+interrupted joins wherever it belongs. `_reason_to_end` says when it is over. From outside,
+a run can only be ended, or have its blower's next start held off.
 """
 
 from micropython import const

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from hivol import files
+from hivol.checks import FlowFinding, read_check
 from hivol.errors import InputError
 from hivol.export import aqs
 from hivol.export.tables import chosen_results
@@ -51,9 +52,8 @@ def aqs_file(
         raw = aqs.raw_data(monitor, [entry.run for entry in entries], chosen, non_detects)
         lines, warnings = raw.lines, warnings + raw.warnings
     if only != "rd":
-        checks = archive.flow_findings(serial)
-        within = [check for check in checks if selection.includes(check.time.isoformat())]
-        lines += aqs.verification_lines(monitor, within)
+        within = (each for each in archive.flow_checks(serial) if selection.includes(each["time"]))
+        lines += aqs.verification_lines(monitor, [read_check(each, FlowFinding) for each in within])
     return AqsFile(lines, warnings)
 
 

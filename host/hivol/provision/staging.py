@@ -126,7 +126,7 @@ class Update:
 
     def _make_room(self, contents: Iterable[bytes], old_firmware_works: bool) -> None:
         needed = _SPARE_BLOCKS + sum(-(-len(content) // _PAYLOAD_BYTES) for content in contents)
-        needed += _FOLDER_BLOCKS * len(self._batches)
+        needed += _FOLDER_BLOCKS * len(set(self._batches) - self._present.keys())
         expendable = self._expendable(old_firmware_works)
         while (free := self._free_blocks()) < needed:
             if (path := next(expendable, None)) is None:
@@ -151,6 +151,7 @@ class Update:
             pulled = range(1, states[0]["pulled"] + 1 if states else 0)
             yield from filter(on_board.__contains__, (f"/data/minutes/{n}" for n in pulled))
         if not old_firmware_works:
+            yield from self._stale_files
             yield from filter(self._present.__contains__, self._staged)
 
 

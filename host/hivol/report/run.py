@@ -6,7 +6,8 @@ from datetime import date, datetime
 from markupsafe import Markup
 
 from hivol.calibration import Calibration
-from hivol.checks import Check, FlowFinding
+from hivol.checks import Check, FlowFinding, read_check
+from hivol.files import Json
 from hivol.plans import Plan
 from hivol.report.page import render
 from hivol.report.run_plot import run_plot
@@ -34,7 +35,7 @@ def run_report(archive: Archive, run_id: str, assumptions: Assumptions = DEFAULT
         calibration=calibration,
         first=archive.calibration(entry.pulled),
         days_before=lambda day: (date.fromisoformat(run.start[:10]) - date.fromisoformat(day)).days,
-        checks=_nearest_checks(archive.flow_findings(run.sampler), run),
+        checks=_nearest_checks(archive.flow_checks(run.sampler), run),
         digests=archive.digests(run_id),
     )
 
@@ -53,13 +54,14 @@ def _plot(
     return run_plot(run, minutes.records, plan.windows, flow) if minutes.records else None
 
 
-def _nearest_checks(
-    checks: list[Check[FlowFinding]], run: Summary
-) -> dict[str, Check[FlowFinding] | None]:
+def _nearest_checks(stored: list[Json], run: Summary) -> dict[str, Check[FlowFinding] | None]:
     start = datetime.fromisoformat(run.start)
-    checks = [replace(check, time=check.time.astimezone(start.tzinfo)) for check in checks]
-    before = sum(check.time <= start for check in checks)
-    return {
-        "before": checks[before - 1] if before else None,
-        "after": next(iter(checks[before:]), None),
-    }
+
+    def first(records: list[Json]) -> Check[FlowFinding] | None:
+        if not records:
+            return None
+        check = read_check(records[0], FlowFinding)
+        return replace(check, time=check.time.astimezone(start.tzinfo))
+
+    before = sum(datetime.fromisoformat(each["time"]) <= start for each in stored)
+    return {"before": first(stored[:before][-1:]), "after": first(stored[before:])}

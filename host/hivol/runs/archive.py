@@ -10,7 +10,6 @@ from pathlib import Path
 
 from hivol import files, ids
 from hivol.calibration import Calibration
-from hivol.checks import Check, FlowFinding, read_check
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.runs import mirror
@@ -101,12 +100,8 @@ class Archive:
             "or give the calibration's file."
         )
 
-    def flow_findings(self, serial: str) -> list[Check[FlowFinding]]:
-        """A sampler's flow checks, oldest first."""
-        return [read_check(stored, FlowFinding) for stored in self.flow_checks(serial)]
-
     def flow_checks(self, serial: str) -> list[Json]:
-        """The same, as the board stored them."""
+        """As the board stored them, oldest first. `hivol.checks.read_check` gives one its type."""
         return mirror.flow_checks(self.folder / serial)
 
     def budget(self, run: Summary, assumptions: Assumptions = DEFAULTS) -> Budget:

@@ -67,7 +67,8 @@ class Bench:
     With `poll_s` it asks the board that often while it waits, as a live display needs.
 
     It refuses to start the blower while a sample is loaded, unless told that the `sample_is_out`.
-    It refuses to start it, or to measure, with a lost sensor, unless it is `diagnosing` one.
+    It also refuses just before a scheduled run, and with a lost sensor. The doctor, who is
+    `diagnosing`, sees to those two itself.
     """
 
     def __init__(
@@ -189,7 +190,7 @@ class Bench:
         reply = self._link.request("status")
         if not self._diagnosing:
             faults = sensor_faults(reply)
-            guards.refuse_lost(name for name in _SUBSTITUTED_IF_LOST if name in faults)
+            guards.refuse_lost([name for name in _SUBSTITUTED_IF_LOST if name in faults])
         return Reading(statistics.fmean(dps) - self.zero_dp_pa, drop_pa, valves[-1], *reply["air"])
 
     def _clear(self) -> None:
@@ -197,6 +198,7 @@ class Bench:
         if self._is_cleared:
             return
         if not self._diagnosing:
+            check_free(self.sampler, ORDER_S)
             guards.require_sensors(self.sampler)
         if not self._sample_is_out:
             guards.require_no_sample(self.sampler)

@@ -1,6 +1,5 @@
 """What must hold before the blower runs outside a sample. `Bench` asks for all of it."""
 
-from collections.abc import Iterable
 from datetime import datetime
 
 from hivol import times
@@ -42,11 +41,10 @@ def require_no_sample(sampler: Sampler) -> None:
 
 def require_sensors(sampler: Sampler) -> None:
     """A substitute for a lost sensor would go into every flow, unseen."""
-    refuse_lost(sampler.status().sensor_faults)
+    refuse_lost(list(sampler.status().sensor_faults))
 
 
-def refuse_lost(sensors: Iterable[str]) -> None:
-    for name in sensors:
-        raise HivolError(
-            f"The {SENSOR_NAMES.get(name, name)} is lost. `hivol doctor` says what to check."
-        )
+def refuse_lost(sensors: list[str]) -> None:
+    if sensors:
+        name = SENSOR_NAMES.get(sensors[0], sensors[0])
+        raise HivolError(f"The {name} is lost. `hivol doctor` says what to check.")

@@ -250,6 +250,14 @@ def test_a_firmware_that_cannot_start_is_repaired(new_board):
     assert (done.copied, done.previous_firmware) == ([VERSION_FILE], None)
 
 
+def test_the_stale_files_of_a_firmware_that_cannot_start_make_way(new_board):
+    board = new_board()
+    board.write_files({VERSION_FILE: b"junk", STALE: bytes(60000)})
+    board.process.order("fill_flash", free_blocks=4)
+    board.sleep(3)
+    assert install(board).removed == [STALE]
+
+
 @pytest.mark.parametrize("dropped", [2, 100])
 def test_a_missed_knock_is_tried_again_and_not_for_ever(new_board, capsys, dropped):
     """MicroPython's issue 16142: the first Ctrl-C and Ctrl-A can be lost."""

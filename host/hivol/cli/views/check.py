@@ -1,10 +1,11 @@
 """The record of a check, on the screen."""
 
+import contextlib
 from collections.abc import Callable, Iterable
 
 import click
 
-from hivol.checks import KINDS, Adjustment, Finding, FlowFinding, LeakFinding, read_check
+from hivol.checks import Adjustment, Verdict, read_check
 from hivol.cli import output
 from hivol.cli.options import F
 from hivol.cli.params import Quantity
@@ -32,13 +33,11 @@ def report(record: Json, fields: Iterable[tuple[str, str]], advice: str, as_json
 
 def outcome(record: Json) -> str:
     """In a few words. One record that cannot be read must not hide the others."""
-    try:
-        found = read_check(record, KINDS.get(record["kind"], Finding)).finding
-    except InputError:
-        found = Finding()
-    if isinstance(found, Adjustment):
-        error, unit = found.reading - found.reference, found.unit
-        return f"read {error:+.4g} {unit} off; the offset is now {found.offset:+g} {unit}"
-    if isinstance(found, FlowFinding | LeakFinding):
-        return f"{found.percent_difference:+.1f} %, {'passed' if found.passed else 'failed'}"
+    with contextlib.suppress(InputError):
+        change = read_check(record, Adjustment).finding
+        error, unit = change.reading - change.reference, change.unit
+        return f"read {error:+.4g} {unit} off; the offset is now {change.offset:+g} {unit}"
+    with contextlib.suppress(InputError):
+        verdict = read_check(record, Verdict).finding
+        return f"{verdict.percent_difference:+.1f} %, {'passed' if verdict.passed else 'failed'}"
     return "not understood; --json shows it"
