@@ -32,11 +32,17 @@ class Verdict(Finding):
 
 
 @dataclass(frozen=True)
-class FlowFinding(Verdict):
-    """The sampler's flow less an orifice's. Both are standard, at 25 °C."""
+class Flows(Finding):
+    """Both are standard, at 25 °C."""
 
     sampler_flow_std_m3_min: float
     standard_flow_std_m3_min: float
+
+
+@dataclass(frozen=True)
+class FlowFinding(Verdict, Flows):
+    """Its `percent_difference` is the sampler's flow less the orifice's."""
+
     calibration: str | None = None  # its id
     limit_percent: float | None = None
     correction: str | None = None
@@ -114,9 +120,21 @@ def new_record(kind: str, time: datetime, fields: Json) -> Json:
 def read_check(stored: Json, finding: type[F]) -> Check[F]:
     try:
         time = datetime.fromisoformat(stored["time"])
-        return Check(stored["id"], stored["kind"], time, finding.from_json(stored))
+        return Check(stored["id"], stored["kind"], time, read_finding(stored, finding))
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            f"Check {stored.get('id')} is not a whole record of a {stored.get('kind')} check. "
-            "`hivol check list --json` shows it. If a newer hivol made it, update this one."
-        ) from error
+        raise _not_whole(stored) from error
+
+
+def read_finding(stored: Json, finding: type[F]) -> F:
+    """Ask for no more than is needed, since a script's record may have no more."""
+    try:
+        return finding.from_json(stored)
+    except TypeError as error:
+        raise _not_whole(stored) from error
+
+
+def _not_whole(stored: Json) -> InputError:
+    return InputError(
+        f"Check {stored.get('id')} is not a whole record of a {stored.get('kind')} check. "
+        "`hivol check list --json` shows it. If a newer hivol made it, update this one."
+    )

@@ -9,10 +9,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from operator import itemgetter
 from typing import Literal
 
-from hivol.checks import Check, FlowFinding
+from hivol.checks import Flows, read_finding
 from hivol.errors import InputError
 from hivol.export import aqs_codes
 from hivol.files import Json
@@ -101,33 +100,15 @@ def raw_data(
     return out
 
 
-def verification_lines(monitor: Monitor, checks: Iterable[Check[FlowFinding]]) -> list[str]:
-    """A line for each check and parameter. A day's checks are numbered in their order."""
-    flows = (
-        (
-            each.time.isoformat(),
-            each.finding.sampler_flow_std_m3_min,
-            each.finding.standard_flow_std_m3_min,
-        )
-        for each in checks
-    )
-    return _verifications(monitor, flows)
-
-
 def flow_verifications(monitor: Monitor, checks: Iterable[Json]) -> list[str]:
-    """The same, for checks as the board stores them."""
-    keys = ("time", "sampler_flow_std_m3_min", "standard_flow_std_m3_min")
-    return _verifications(monitor, map(itemgetter(*keys), checks))
-
-
-def _verifications(monitor: Monitor, flows: Iterable[tuple[str, float, float]]) -> list[str]:
+    """A line for each check and parameter. A day's checks are numbered in their order."""
     lines, numbers = [], Counter[str]()
-    for time, ours, theirs in flows:
-        day = _day(time)
+    for check in checks:
+        day, found = _day(check["time"]), read_finding(check, Flows)
         numbers[day] += 1
+        flows = [f"{found.sampler_flow_std_m3_min:.4f}", f"{found.standard_flow_std_m3_min:.4f}"]
         start = ["QA", monitor.action, "Flow Rate Verification", monitor.agency]
-        end = [day, str(numbers[day]), monitor.method, aqs_codes.FLOW_UNIT]
-        end += [f"{ours:.4f}", f"{theirs:.4f}"]
+        end = [day, str(numbers[day]), monitor.method, aqs_codes.FLOW_UNIT, *flows]
         lines += ["|".join(start + monitor.key(code) + end) for code in monitor.parameters.values()]
     return lines
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Literal
 
 from hivol import files
-from hivol.checks import FlowFinding, read_check
 from hivol.errors import InputError
 from hivol.export import aqs
 from hivol.export.tables import chosen_results
@@ -53,7 +52,7 @@ def aqs_file(
         lines, warnings = raw.lines, warnings + raw.warnings
     if only != "rd":
         within = (each for each in archive.flow_checks(serial) if selection.includes(each["time"]))
-        lines += aqs.verification_lines(monitor, [read_check(each, FlowFinding) for each in within])
+        lines += aqs.flow_verifications(monitor, within)
     return AqsFile(lines, warnings)
 
 

@@ -6,6 +6,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from hivol import InputError, Monitor, Selection, aqs_file, join, read_sheet
+from hivol.export.aqs import flow_verifications
 from support.offline import run, run_json
 from support.shelf import AWKWARD_IDS
 
@@ -196,6 +197,15 @@ def test_a_script_assembles_the_same_file(shelf):
     assert made.lines == aqs(f"{MONITOR} --sampler aaaaaa --results lab.csv")
     with pytest.raises(InputError, match="one sampler at a time"):
         aqs_file(shelf.archive, monitor, results)
+
+
+def test_a_flow_verification_needs_its_two_flows_and_no_more():
+    monitor = Monitor("01-027-0001", {"": "88101"}, "120")
+    check = {"time": "2026-01-02T09:00:00-05:00", "sampler_flow_std_m3_min": 0.25}
+    with pytest.raises(InputError, match="not a whole record"):
+        flow_verifications(monitor, [check])
+    (line,) = flow_verifications(monitor, [check | {"standard_flow_std_m3_min": 0.2}])
+    assert line.endswith("|20260102|1|120|083|0.2500|0.2000")
 
 
 def test_a_duration_code_is_only_for_the_runs_that_have_none(shelf):
