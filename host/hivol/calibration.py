@@ -11,7 +11,7 @@ from typing import Any, Literal, Self
 
 from hivol import files, ids
 from hivol.errors import InputError
-from hivol.files import Json
+from hivol.files import Json, fields_of
 from hivol.lines import Lines
 from hivol_shared import compensation, fit, flow, plan, sampler, water
 from hivol_shared.meter import FlowLine
@@ -249,12 +249,12 @@ class Calibration:
                 raise InputError(f"{source} comes from a newer hivol. Update hivol to read it.")
             orifice, compensated = document["orifice"], document["compensated"]
             nested: Json = {
-                "method": Fit(**_fields_of(Fit, document)),
+                "method": Fit(**fields_of(Fit, document)),
                 "orifice": orifice and Orifice(**orifice),
                 "compensated": compensated and Fit(**compensated),
-                "points": tuple(Point(**_fields_of(Point, row)) for row in document["points"]),
+                "points": tuple(Point(**fields_of(Point, row)) for row in document["points"]),
             }
-            calibration = cls(**_fields_of(cls, document) | nested)
+            calibration = cls(**fields_of(cls, document) | nested)
             unchanged = calibration.id == document["id"]
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(
@@ -286,11 +286,6 @@ def _terms(
     term = flow.gauge_term if indicator == "gauge" else sampler.recorder_term
     density = flow.density_ratio(temperature_k, pressure_pa)
     return [term(point.reading, density) for point in points]
-
-
-def _fields_of(kind: type, document: Json) -> Json:
-    names = (field.name for field in dataclasses.fields(kind))
-    return {name: document[name] for name in names if name in document}
 
 
 def _identifying(value: Any) -> Any:

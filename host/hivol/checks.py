@@ -8,7 +8,7 @@ from typing import Generic, Self, TypeVar
 from hivol import ids
 from hivol.calibration import Orifice
 from hivol.errors import InputError
-from hivol.files import Json
+from hivol.files import Json, fields_of
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Finding:
 
     @classmethod
     def from_json(cls, stored: Json) -> Self:
-        return cls(**{name: stored[name] for name in cls.__dataclass_fields__ if name in stored})
+        return cls(**fields_of(cls, stored))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Reading and writing whole files, so that a failure is a clear error and never half a file."""
 
+import dataclasses
 import json
 import os
 import secrets
@@ -9,6 +10,12 @@ from typing import Any
 from hivol.errors import InputError
 
 Json = dict[str, Any]
+
+
+def fields_of(kind: type, document: Json) -> Json:
+    """As much of a document as is fields of this dataclass."""
+    names = (field.name for field in dataclasses.fields(kind))
+    return {name: document[name] for name in names if name in document}
 
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:

@@ -40,7 +40,7 @@ def check_line(line: list) -> None:
         raise ValueError("the line must give a gauge reading above zero at its lowest flow")
 
 
-def is_setpoint_allowed(flow_std_m3_min: float, line: list) -> bool:
+def is_setpoint_allowed(flow_std_m3_min: float, line: list | FlowLine) -> bool:
     return FlowLine(*line).covers(flow_std_m3_min, SETPOINT_MARGIN)
 
 

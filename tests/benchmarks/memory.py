@@ -71,7 +71,7 @@ def fullest_board():
         largest = replace(field.calibration, points=field.calibration.points * 3, sampler=text)
 
         def watch(name, job):
-            peaks[name] = max(peaks.get(name, 0), names + most_heap_kb(board, job, 0.002))
+            peaks[name] = names + most_heap_kb(board, job, 0.002)
 
         def add_schedule(day):
             return sampler.add_schedule(sampler.local_time() + timedelta(days=day), plan, 12)

@@ -12,7 +12,7 @@ from hivol.plans import Plan, Schedule
 from hivol.runs import flags
 from hivol.runs.summary import CalibrationBrief
 from hivol_shared.flow import ZERO_CELSIUS_K
-from hivol_shared.plan import SETPOINT_MARGIN, setpoint_at_25c
+from hivol_shared.plan import is_setpoint_allowed, setpoint_at_25c
 from hivol_shared.records import Minute
 from hivol_shared.settings import reference_factor
 
@@ -219,5 +219,5 @@ def _schedule_warnings(stored: Json, settings: Json) -> list[str]:
         f"Schedule {schedule['id']} will be missed: the calibration has no "
         f"{settings['correction']} fit for its flow. Calibrate again, or change it or the settings."
         for schedule in stored["schedules"]
-        if not (line and line.covers(setpoint_at_25c(schedule, settings), SETPOINT_MARGIN))
+        if not (line and is_setpoint_allowed(setpoint_at_25c(schedule, settings), line))
     ]

@@ -15,7 +15,7 @@ from hivol.service.bench import Bench
 from hivol_shared import water
 from hivol_shared.flow import PA_PER_INH2O, density_ratio
 from hivol_shared.meter import FlowLine
-from hivol_shared.plan import SETPOINT_MARGIN
+from hivol_shared.plan import is_setpoint_allowed
 from hivol_shared.sampler import percent_difference
 from hivol_shared.settings import reference_factor
 
@@ -109,7 +109,7 @@ class FlowCheck:
 
     def _dp_for(self, flow: float) -> float:
         line = self._lines.method
-        if not line.covers(flow, SETPOINT_MARGIN):
+        if not is_setpoint_allowed(flow, line):
             raise InputError(
                 f"{flow:.3f} m³/min is outside the calibrated {line.flow_min_m3_min:.3f} to "
                 f"{line.flow_max_m3_min:.3f}. Give --flow a flow inside that range."
