@@ -9,14 +9,13 @@ import json
 import sys
 from binascii import hexlify, unhexlify
 
+from hivol_sim.loader import Loader
 from hivol_sim.processor import Processor, live_heap
 from hivol_sim.truth import Truth
 from hivol_sim.world import POWER_ON, World
 
 _STDIN, _STDOUT = sys.stdin, sys.stdout
 _BALLAST = "/ballast"
-_FOLDER = 0x4000  # the kind of an entry
-_NO_SPACE = 28  # ENOSPC, which MicroPython's errno lacks
 
 
 def _receive() -> tuple[str, dict]:
@@ -44,11 +43,12 @@ class Control:
     def __init__(self, setup: dict) -> None:
         self._world = World(setup, self._on_output)
         self._processor = Processor(self._world, setup, self._alert)
+        self._loader = Loader(self._world, self._processor.files)
         self._wake_on_output = False
         self._snapshot = b""
 
     def start(self, files: dict[str, str]) -> None:
-        self._replace_firmware(files)
+        self._loader.replace_firmware(files)
         self._alert()
         self._processor.run_for_ever()
 
@@ -153,56 +153,8 @@ class Control:
     def write_files(self, files: dict[str, str]) -> None:
         """Behind the firmware's back, which then restarts."""
         self._world.clock.halted = False
-        self._install(files)
+        self._loader.write(files)
         self._world.reset(POWER_ON)
-
-    def _replace_firmware(self, files: dict[str, str]) -> None:
-        """The flash may hold an older one, which stays if the new one does not fit."""
-        before = bytes(self._world.flash.content)
-        packages = {"/".join(path.split("/")[:3]) for path in files if path.count("/") > 2}
-        try:
-            self._install(files, packages)
-        except OSError as error:
-            if error.errno != _NO_SPACE:
-                raise
-            self._processor.files.release()
-            self._world.flash.put(0, before)
-
-    def _prune(self, folder: str, files: dict[str, str]) -> None:
-        """Remove whatever is not among these files."""
-        functions = self._processor.files.functions
-        for entry in list(functions["ilistdir"](folder)):
-            path = folder + "/" + entry[0]
-            if entry[1] == _FOLDER:
-                self._prune(path, files)
-                if not list(functions["ilistdir"](path)):
-                    functions["rmdir"](path)
-            elif path not in files:
-                functions["remove"](path)
-
-    def _install(self, files: dict[str, str], pruned: set[str] | None = None) -> None:
-        system, clock = self._processor.files, self._world.clock
-        now_us, next_alarm = clock.now, clock.next_alarm
-        clock.next_alarm = 1 << 60  # this takes no time
-        try:
-            system.mount()
-            for folder in pruned or ():
-                self._make_folders(folder + "/")
-                self._prune(folder, files)
-            for path in sorted(files):
-                self._make_folders(path)
-                with open(path, "wb") as file:
-                    file.write(unhexlify(files[path]))
-        finally:
-            clock.now, clock.next_alarm = now_us, next_alarm
-
-    def _make_folders(self, path: str) -> None:
-        parts = path.split("/")
-        for depth in range(2, len(parts)):
-            try:
-                self._processor.files.functions["mkdir"]("/".join(parts[:depth]))
-            except OSError:
-                pass
 
     def _on_output(self) -> None:
         if self._wake_on_output:
