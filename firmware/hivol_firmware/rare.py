@@ -13,6 +13,7 @@ MODULES = (
     "hivol_firmware.store.summaries",
     "hivol_firmware.sensing.zeroing",
     "hivol_firmware.control.bench",
+    "hivol_firmware.run.closing",
     "hivol_firmware.run.launch",
     "hivol_firmware.run.outages",
     "hivol_firmware.run.recovery",

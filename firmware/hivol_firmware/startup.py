@@ -16,6 +16,7 @@ from hivol_firmware.sensing.air import Air
 from hivol_firmware.sensing.clock import Clock
 from hivol_firmware.sensing.venturi import Venturi
 from hivol_firmware.store.opening import open_store
+from hivol_firmware.store.summaries import finish_filing
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -46,10 +47,14 @@ def start(board: "Board", crash: str | None) -> tuple[Loop, bool]:
 
     failure = crash or (cause if cause == "watchdog" else None)
     may_go_on = _log_boot(store, cause, crash, failure)
+    duty.begin_closing()
     if store.state["run"]:
         run = recovery.open_run(store, clock, air, meter, drive)
         recovery.resume(run, store, drive, failure, may_go_on)
         duty.follow(run)
+    if not may_go_on:  # the closing may be what crashes
+        finish_filing(store)
+        duty.closing = None
 
     requests = Requests(profile, store, clock, air, meter, drive, duty)
     link = LinkServer(board.console, ticks, requests.handle)

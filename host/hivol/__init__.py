@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from hivol.export.aqs import Monitor
     from hivol.export.aqs_file import aqs_file
     from hivol.plans import Plan, Schedule
-    from hivol.report import calibration_report, run_report, tuning_report
+    from hivol.report import calibration_report, check_report, run_report, tuning_report
     from hivol.results import Result, join, read_sheet
+    from hivol.runs.amend import amend, amend_check
     from hivol.runs.archive import Archive
-    from hivol.runs.recompute import corrected_line, recompute
+    from hivol.runs.recompute import corrected_line, recompute, recompute_own
     from hivol.runs.selection import Selection, find_run
     from hivol.runs.summary import Summary
     from hivol.service.bench import Bench
@@ -39,10 +40,11 @@ _HOMES = {
     "export.aqs": ("Monitor",),
     "export.aqs_file": ("aqs_file",),
     "plans": ("Plan", "Schedule"),
-    "report": ("calibration_report", "run_report", "tuning_report"),
+    "report": ("calibration_report", "check_report", "run_report", "tuning_report"),
     "results": ("Result", "join", "read_sheet"),
+    "runs.amend": ("amend", "amend_check"),
     "runs.archive": ("Archive",),
-    "runs.recompute": ("corrected_line", "recompute"),
+    "runs.recompute": ("corrected_line", "recompute", "recompute_own"),
     "runs.selection": ("Selection", "find_run"),
     "runs.summary": ("Summary",),
     "service.bench": ("Bench",),
@@ -76,8 +78,11 @@ __all__ = [
     "Tuning",
     "UnfitDriveError",
     "__version__",
+    "amend",
+    "amend_check",
     "aqs_file",
     "calibration_report",
+    "check_report",
     "connect",
     "corrected_line",
     "find_run",
@@ -86,6 +91,7 @@ __all__ = [
     "parse_quantity",
     "read_sheet",
     "recompute",
+    "recompute_own",
     "run_report",
     "tune",
     "tuning_report",

@@ -4,6 +4,7 @@ import dataclasses
 import datetime
 import json
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ MAX_POINTS = 15
 MAX_FILE_BYTES = 100_000
 # A typed slope and intercept come without points. They are trusted over this much of the gauge.
 ASSUMED_GAUGE_INH2O = (10.0, 100.0)
+_SERIAL = re.compile(r"(?=.*[a-f])[0-9a-f]{6}")  # six digits alone may be a worksheet's own name
 
 Indicator = Literal["gauge", "recorder"]
 
@@ -90,6 +92,7 @@ class Calibration:
     points: tuple[Point, ...] = ()
     compensated: Fit | None = None
     beta: float | None = None  # of the venturi, for the compensated fit
+    board: str = ""  # the serial number of the one that measured it. It is no part of the id.
 
     @classmethod
     def from_points(
@@ -170,6 +173,32 @@ class Calibration:
             self, rh_percent=rh_percent, beta=beta, compensated=Fit.of(flows, terms)
         )
 
+    def with_orifice(self, orifice: Orifice) -> Self:
+        """The same readings and date, fitted again under a new certificate of their orifice."""
+        old, kelvin, pascal = self.orifice, self.temperature_k, self.pressure_pa
+        if not (old and kelvin and pascal and all(point.orifice_pa for point in self.points)):
+            raise InputError(
+                f"Calibration {self.id} has no readings of an orifice, so a certificate cannot be "
+                "applied to it. Fit its worksheet again, or give a slope and an intercept."
+            )
+        if old.serial and orifice.serial and old.serial.casefold() != orifice.serial.casefold():
+            raise InputError(
+                f"Calibration {self.id} was made with orifice {old.serial!r}, and the certificate "
+                f"is of {orifice.serial!r}. Give that of the orifice that was used."
+            )
+        orifice = dataclasses.replace(orifice, serial=orifice.serial or old.serial)
+        density = flow.density_ratio(kelvin, pascal)
+        flows = [orifice.flow_std_m3_min(point.orifice_pa or 0, density) for point in self.points]
+        points = tuple(
+            dataclasses.replace(point, flow_std_m3_min=round(each, 7))
+            for point, each in zip(self.points, flows, strict=True)
+        )
+        method = Fit.of([point.flow_std_m3_min for point in points], self.terms)
+        again = dataclasses.replace(self, orifice=orifice, points=points, method=method)
+        if self.compensated and self.beta:
+            return again.with_compensation(self.rh_percent or 0, self.beta)
+        return again
+
     @property
     def lines(self) -> Lines:
         compensated = FlowLine(*self.compensated.line) if self.compensated else None
@@ -182,7 +211,12 @@ class Calibration:
 
     @property
     def id(self) -> str:
-        return ids.make_id(self.date, _identifying(dataclasses.asdict(self)))
+        return ids.make_id(self.date, _identifying(dataclasses.asdict(self) | {"board": ""}))
+
+    @property
+    def measured_on(self) -> str | None:
+        """Before version 0.4.0, only a board without a name left its serial number."""
+        return self.board or (self.sampler if _SERIAL.fullmatch(self.sampler) else None)
 
     @property
     def accepted(self) -> bool:

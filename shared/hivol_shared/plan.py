@@ -6,12 +6,14 @@ run's start, between which the blower runs.
 
 from hivol_shared.calendar import DAY_S
 from hivol_shared.meter import FlowLine
+from hivol_shared.records import checksum
 from hivol_shared.settings import check_number, check_setting, reference_factor
 
 MAX_SPAN_S = 30 * DAY_S
 MAX_WINDOWS = 12
 MAX_SCHEDULES = 8
 MIN_GAP_S = 60  # for the blower to stop and the sensor to be zeroed again
+REMEMBERED_SAMPLES = 30
 SETPOINT_MARGIN = 0.1  # beyond the calibrated range
 
 
@@ -47,3 +49,18 @@ def is_setpoint_allowed(flow_std_m3_min: float, line: list | FlowLine) -> bool:
 def setpoint_at_25c(plan: dict, settings: dict) -> float:
     """A plan's flow is at the board's reference temperature, and a calibration's at 25 °C."""
     return plan["flow_std_m3_min"] / reference_factor(settings)
+
+
+def sample_mark(sample_id: str) -> str:
+    """Nine characters by which a board remembers that an id was used.
+
+    >>> sample_mark("PUF-17")
+    'bdb59900 '
+    """
+    return checksum(sample_id.encode()).decode() + " "
+
+
+def with_sample(marks: str, sample_id: str) -> str:
+    """The marks of the latest ids, with this one's."""
+    mark = sample_mark(sample_id)
+    return (marks + mark)[-REMEMBERED_SAMPLES * len(mark) :] if sample_id else marks

@@ -6,6 +6,7 @@ from binascii import crc32
 from collections import namedtuple
 
 FORMAT = 1
+MAX_JUMPS = 16  # that a run's header lists
 
 # Bits of Minute.flags
 STARTING = 1

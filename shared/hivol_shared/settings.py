@@ -12,6 +12,7 @@ SETTINGS = (
     ("reference_c", 25, (25, 20, 0)),
     ("correction", "method", ("method", "compensated")),
     ("on_flow_fault", "stop", ("stop", "continue")),
+    ("on_failed_check", "invalidate", ("invalidate", "qualify")),
     ("temperature_offset_k", 0, -5, 5),
     ("pressure_offset_pa", 0, -2000, 2000),
     ("brush_life_h", 400, 1, 100000),
@@ -23,6 +24,7 @@ SETTINGS = (
     ("limit_substituted_percent", 25, 0, 100),
     ("limit_outside_percent", 5, 0, 100),
     ("limit_calibration_days", 92, 1, 3650),
+    ("limit_doubt_percent", 1.5, 0, 1000),
 )
 
 

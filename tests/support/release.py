@@ -10,7 +10,8 @@ from pathlib import Path
 from support.needs import missing
 
 ROOT = Path(__file__).parents[2]
-RELEASES = {"0.1.0": "985e0d1", "0.2.0": "68a21ae"}  # a release adds its commit here
+# A release adds its commit here.
+RELEASES = {"0.1.0": "985e0d1", "0.2.0": "68a21ae", "0.3.0": "e1d6a7d"}
 
 
 class Release:

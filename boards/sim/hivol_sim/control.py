@@ -146,7 +146,9 @@ class Control:
         self.write_files({_BALLAST: ""})
         if free_blocks is not None:
             blocks = self._processor.files.functions["statvfs"]("/")[3] - free_blocks
-            self.write_files({_BALLAST: "00" * (blocks * 4088)})  # littlefs takes 8 bytes a block
+            self._world.clock.halted = False
+            self._loader.write({_BALLAST: "00" * 4088}, times=blocks)  # littlefs takes 8 bytes
+            self._world.reset(POWER_ON)
 
     def read_file(self, path: str) -> dict:
         with open(path, "rb") as file:

@@ -42,7 +42,8 @@ class Loader:
             elif path not in files:
                 functions["remove"](path)
 
-    def write(self, files: dict[str, str], pruned: set[str] | None = None) -> None:
+    def write(self, files: dict[str, str], pruned: set[str] | None = None, times: int = 1) -> None:
+        """Each content so many `times`, since the heap may have no room for a large one."""
         system, clock = self._system, self._world.clock
         now_us, next_alarm = clock.now, clock.next_alarm
         clock.next_alarm = NEVER
@@ -54,7 +55,8 @@ class Loader:
             for path in sorted(files):
                 self._make_folders(path)
                 with open(path, "wb") as file:
-                    file.write(unhexlify(files[path]))
+                    for _ in range(times):
+                        file.write(unhexlify(files[path]))
         finally:
             clock.now, clock.next_alarm = now_us, next_alarm
 

@@ -125,6 +125,12 @@ class SignalDrive(Blower):
     def is_settled(self) -> bool:
         return self._steering.is_settled
 
+    def is_resting(self) -> bool:
+        return self._steering.is_resting()
+
+    def index(self) -> float:
+        return self._motion.index_at(self._motion.position)
+
     def is_at_limit(self) -> bool:
         return not (0 < self.setting < 1 or self.travel_ms())
 
@@ -132,7 +138,7 @@ class SignalDrive(Blower):
         self._cut_to(0)
 
     def back_off(self) -> None:
-        self._cut_to(_BACK_OFF_SHARE * self._motion.index_at(self._motion.position))
+        self._cut_to(_BACK_OFF_SHARE * self.index())
 
     def _cut_to(self, index: float) -> None:
         self.move_to(min(self.setting, setting_for(self._tuning["curve"], index)))

@@ -54,6 +54,12 @@ class Drive(Protocol):
 
     def is_settled(self) -> bool: ...
 
+    def is_resting(self) -> bool:
+        """Whether it stands at its setting, with the blower up to speed."""
+
+    def index(self) -> float:
+        """The flow that its curve gives, where it stands now."""
+
     def is_at_limit(self) -> bool:
         """Whether it has no more to give, or to take away."""
 

@@ -3,10 +3,13 @@
 from micropython import const
 
 from hivol_firmware.control.monitor import Monitor
+from hivol_firmware.control.witness import Witness
 from hivol_shared import records
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from hivol_firmware.control.interfaces import Drive
     from hivol_firmware.sensing.air import Air
     from hivol_firmware.sensing.interfaces import Meter
@@ -16,14 +19,22 @@ _AT_LIMIT_MS = const(30000)
 
 
 class Regulator:
-    """`bits` are those of the minute's record, for the latest step."""
+    """`bits` are those of the minute's record, for the latest step. `note` takes each jump."""
 
-    def __init__(self, air: "Air", meter: "Meter", drive: "Drive", flow_std_m3_min: float) -> None:
+    def __init__(
+        self,
+        air: "Air",
+        meter: "Meter",
+        drive: "Drive",
+        flow_std_m3_min: float,
+        note: "Callable[..., None]",
+    ) -> None:
         self._air = air
         self._meter = meter
         self._drive = drive
         self._setpoint = flow_std_m3_min
         self._monitor = Monitor(drive)
+        self._witness = Witness(note)
         self._age_ms = 0
         self._at_limit_ms = 0
         self.bits = records.STARTING
@@ -53,6 +64,9 @@ class Regulator:
         ratio = meter.flow_std_m3_min / self._setpoint
         if meter.is_near_top or not is_over_range:  # a leap out of the range proves no drive stuck
             monitor.update(ratio, meter.filter_drop_pa, dt_ms)
+        if not is_over_range:
+            is_resting = drive.is_resting() and (drive.is_settled() or self._age_ms > _STARTING_MS)
+            self._witness.update(ratio, drive.index(), meter.latest_drop_pa, is_resting)
         if is_over_range:
             drive.back_off()
         elif monitor.is_probing:
@@ -60,6 +74,9 @@ class Regulator:
         else:
             drive.hold(ratio, dt_ms)
         self._at_limit_ms = self._at_limit_ms + dt_ms if drive.is_at_limit() else 0
+
+    def is_steady(self) -> bool:
+        return self._drive.is_settled() and self._witness.is_calm()
 
     def has_failed(self) -> bool:
         """Whether the flow has been too far off for too long."""

@@ -28,6 +28,7 @@ _MOST_OWED_S = const(6)  # of flow, so that this takes 0.5 % at most
 _LARGE = const(0.025)  # an error or a movement beyond ordinary drift
 _LARGEST_MOVE = const(0.7)  # halves or doubles the flow
 _LEAST_RATIO = const(0.02)  # a flow that is lower counts as this
+_SPUN_UP = const(0.996)
 _SPIN_DOUBT = const(0.4)  # of what a starting blower still lacks
 _SPEED_SHARE = const(0.45)  # of an error that a speed drive is pushed to take out in one step
 _REST_MS = const(6000)  # of readings before a valve is nudged, since that costs two starts
@@ -64,13 +65,19 @@ class Steering:
         self._owed_s = max(-_MOST_OWED_S, min(_MOST_OWED_S, owed_s))
         self._count(-motion.tuning["starts_per_min"] * dt_ms / 60000)
         self._unread_ms += dt_ms
-        is_resting = motion.spin > 1 - _LARGE and not motion.travel_ms(motion.order)
-        self._rested_ms = min(_REST_MS, self._rested_ms + dt_ms) if is_resting else 0
+        self._rested_ms = min(_REST_MS, self._rested_ms + dt_ms) if self._stands() else 0
         share = motion.lag_share(dt_ms)
         error, noise = self._allow_for_lag(ratio, share)
         if not (self._goes_on_nudging() or self._is_on_its_way(error, dt_ms)):
             self._track(error, noise)
             self._decide(share)
+
+    def is_resting(self) -> bool:
+        return self._stands() and self._motion.spin > _SPUN_UP and not self._is_nudging
+
+    def _stands(self) -> bool:
+        motion = self._motion
+        return motion.spin > 1 - _LARGE and not motion.travel_ms(motion.order)
 
     def _allow_for_lag(self, ratio: float, share: float) -> tuple[float, float]:
         """The error once the blower has caught up, and how uncertain that is.

@@ -149,7 +149,8 @@ class Changes:
         """Keep the record of a flow or leak check. The host tells a repeat by its "id"."""
         check_text("the id", check["id"])
         self._make_room()
-        self._store.add_to_journal("checks", dict(check, format=records.FORMAT))
+        entry = dict(check, format=records.FORMAT, after_run=self._store.state["runs"])
+        self._store.add_to_journal("checks", entry)
 
     def drive_bench(
         self,

@@ -59,6 +59,7 @@ class Requests:
             "serial": self._store.serial,
             "store": self._store.id,
             "profile": self._profile,
+            "closes": True,
         }
 
     def status(self) -> dict:
@@ -90,11 +91,17 @@ class Requests:
             "minute": None if minute.is_empty else list(minute.record()),
         }
 
-    def counts(self) -> dict:
-        """The little of the state that a pull needs."""
-        state = self._store.state
-        active = state["run"]["number"] if state["run"] else None
-        return {"runs": state["runs"], "active": active, "calibrations": state["calibrations"]}
+    def counts(self, will_wait: bool = False) -> dict:
+        """The little of the state that a pull needs. An older host does not wait for a closing."""
+        state, closing = self._store.state, self._duty.closing
+        if closing and not will_wait:
+            closing.show_early()
+        return {
+            "runs": state["runs"],
+            "active": state["run"]["number"] if state["run"] else None,
+            "calibrations": state["calibrations"],
+            "closing": closing is not None,
+        }
 
     def get_settings(self) -> dict:
         return self._store.settings

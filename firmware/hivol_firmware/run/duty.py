@@ -1,4 +1,7 @@
-"""What the sampler is doing: a run, work on the bench, or neither. It never does both."""
+"""What the sampler is doing: a run, work on the bench, or neither. It never does both.
+
+Either may begin while the last run is still closing, but its blower has to wait.
+"""
 
 from micropython import const
 
@@ -9,6 +12,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.control.bench import Bench
     from hivol_firmware.control.interfaces import Drive
+    from hivol_firmware.run.closing import Closing
     from hivol_firmware.run.run import Run
     from hivol_firmware.sensing.air import Air
     from hivol_firmware.sensing.clock import Clock
@@ -16,6 +20,7 @@ if TYPE_CHECKING:
     from hivol_firmware.store.store import Store
 
 _SPARE_S = const(3)  # for the steps in which the drive is told, and is seen to have arrived
+_CLOSING_S = const(6)  # for a closing zero, once the drive is in place
 
 
 class Duty:
@@ -27,7 +32,7 @@ class Duty:
         self._air = air
         self._meter = meter
         self._drive = drive
-        self._just_ended: dict | None = None  # a summary, while its blower coasts
+        self.closing: Closing | None = None
         self.run: Run | None = None
         self.bench: Bench | None = None
         self.blower_stuck_on = False
@@ -38,6 +43,8 @@ class Duty:
             return self.run.state
         if self.bench:
             return "bench"
+        if self.closing:
+            return "closing"
         return "waiting" if self._store.state["schedules"] and self.has_sample() else "idle"
 
     def has_sample(self) -> bool:
@@ -58,11 +65,11 @@ class Duty:
 
     def step(self, dt_ms: int) -> None:
         """Read, compute, drive and record."""
-        run, bench, drive = self.run, self.bench, self._drive
+        run, bench, closing, drive = self.run, self.bench, self.closing, self._drive
         drive.advance(dt_ms)
         is_changing = not run.is_steady() if run else bench is not None
-        self._meter.read(is_flowing=drive.is_on, everything=is_changing)
-        if drive.has_just_coasted(dt_ms) and not bench:
+        self._meter.read(is_flowing=drive.is_on, everything=is_changing or closing is not None)
+        if drive.has_just_coasted(dt_ms) and not (bench or closing):
             self._check_standstill()
         if run:
             run.step(dt_ms)
@@ -71,12 +78,16 @@ class Duty:
             bench.step(dt_ms)
             if bench.is_over():
                 self.leave_bench()
+        if self.closing:
+            self._go_on_closing(self.closing)
 
     def watch_schedules(self) -> None:
         """They stand in order of their starts. Without the time of day nothing is due."""
         store, now_s = self._store, self._clock.unix_s()
         schedules = store.state["schedules"]
         coming = None
+        if self.closing:
+            return
         if schedules and now_s is not None:
             start_s = self.start_s(schedules[0])
             if now_s >= start_s - LEAD_S:
@@ -96,6 +107,7 @@ class Duty:
         """How soon it could start: after the next step, and then a zero or the drive's travel."""
         drive = self._drive
         travel_s = drive.travel_ms(self._index_for(plan)) // 1000
+        travel_s += _CLOSING_S + drive.travel_ms() // 1000 if self.closing else 0
         return 1 + max(drive.coasting_ms // 1000 + LEAD_S, travel_s + _SPARE_S)
 
     def tune(self, tuning: dict) -> None:
@@ -116,7 +128,7 @@ class Duty:
         store, air, meter = self._store, self._air, self._meter
         self.check_free()
         check_calibrated(store, meter, plan)
-        store_header(store, air, self._drive, plan, start_s, sample_id, changes)
+        store_header(store, air, meter, self._drive, plan, start_s, sample_id, changes)
         self.follow(open_run(store, self._clock, air, meter, self._drive))
 
     def follow(self, run: "Run") -> None:
@@ -124,9 +136,17 @@ class Duty:
         summary = run.summary
         self.run = None if summary else run
         if summary:
-            if summary["totals"]["sampled_ms"] and self._drive.coasting_ms:
-                self._just_ended = summary
+            self.begin_closing()
             self._store.log("run_ended", run_id=summary["run_id"], reason=summary["end_reason"])
+
+    def begin_closing(self) -> None:
+        """If a summary waits for that."""
+        from hivol_firmware.run.closing import Closing
+
+        store = self._store
+        self.closing = store.state["closing"] and Closing(
+            store, self._air, self._meter, self._drive
+        )
 
     def stop_run(self, number: int) -> None:
         run = self.run
@@ -138,6 +158,9 @@ class Duty:
         from hivol_firmware.control.bench import Bench
 
         self.check_no_run()
+        if blower and self.closing:
+            raise Refusal("closing")
+        self._air.watch_for_jumps(None)
         bench = self.bench or Bench(self._air, self._meter, self._drive)
         bench.order(blower, for_s, *targets)
         self.bench = bench
@@ -150,6 +173,7 @@ class Duty:
 
     def _rest(self, coming: dict | None) -> None:
         """Once the air is still, the drive is shut, until a schedule needs it in place."""
+        self._air.watch_for_jumps(None)
         if coming and self._store.state["calibration"]:
             self._drive.make_ready(self._index_for(coming))
         elif not self._drive.coasting_ms:
@@ -163,15 +187,15 @@ class Duty:
             store.state["calibration"], setpoint_at_25c(plan, store.settings)
         )
 
+    def _go_on_closing(self, closing: "Closing") -> None:
+        if not self.bench:
+            closing.open_the_way()
+        closing.step()
+        if closing.is_over():
+            self.closing, self.blower_stuck_on = None, closing.shows_flow
+
     def _check_standstill(self) -> None:
         """Behind a welded relay, air that nobody totals goes on through the filter."""
-        run, summary, self._just_ended = self.run, self._just_ended, None
-        self.blower_stuck_on = self._meter.shows_flow()
-        if not self.blower_stuck_on:
-            return
-        if summary:
-            from hivol_firmware.store.summaries import add_flag
-
-            add_flag(self._store, summary, "blower_stuck_on")
-        elif run and run.logbook.totals["sampled_ms"]:
+        run, self.blower_stuck_on = self.run, self._meter.shows_flow()
+        if self.blower_stuck_on and run and run.logbook.totals["sampled_ms"]:
             run.header.flag("blower_stuck_on")

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from hivol_shared.records import Zero
+from hivol_shared.records import MAX_JUMPS, Zero
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -34,6 +34,13 @@ class Header:
             self.is_unsaved = True
             self._store.log("fault", run_id=self.fields["run_id"], flag=name, detail=detail)
 
+    def note_jump(self, what: str, *sizes: int, ago_s: int = 0) -> None:
+        jumps = self.fields.setdefault("jumps", [])
+        if len(jumps) < MAX_JUMPS:
+            at_s = max(0, self._timeline.elapsed_ms // 1000 - ago_s)
+            jumps.append([at_s, what] + list(sizes))
+            self.is_unsaved = True
+
     def zero(self, window: int) -> Zero | None:
         zeros = self.fields["zeros"]
         return Zero(*zeros[window]) if window < len(zeros) and zeros[window] else None
@@ -57,7 +64,7 @@ class Header:
                 self.flag("outage", at_s=began_s)
 
     def close(self, reason: str, totals: dict) -> dict:
-        """File the run's summary, and return it."""
+        """Put the run's summary on its way into the journal, and return it."""
         from hivol_firmware.store.summaries import file_run
 
         summary = dict(self.fields, end_reason=reason, end_s=self._timeline.end_s(), totals=totals)

@@ -7,7 +7,7 @@ from hivol_firmware.run import logbook
 from hivol_firmware.store import flash, room
 from hivol_shared import __version__, records
 from hivol_shared.flow import STANDARD_PRESSURE_PA
-from hivol_shared.plan import is_setpoint_allowed, setpoint_at_25c
+from hivol_shared.plan import is_setpoint_allowed, setpoint_at_25c, with_sample
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ def make_header(store: "Store", plan: dict, start_s: int, sample_id: str) -> dic
 def store_header(
     store: "Store",
     air: "Air",
+    meter: "Meter",
     drive: "Drive",
     plan: dict,
     start_s: int,
@@ -63,13 +64,14 @@ def store_header(
     if not room.make(store, room.FOR_A_RECORD):
         raise Refusal("storage_full")
     header = make_header(store, plan, start_s, sample_id)
+    meter.read(is_flowing=False, everything=True)
     header.update(restarts=[0, 0], accounted_ms=0, air=_best_air(air, header["calibration"]))
-    header.update(
-        drive=drive.kind, tuning=store.state["tuning"]["date"] if drive.is_tuned else None
-    )
+    tuned = store.state["tuning"]["date"] if drive.is_tuned else None
+    header.update(drive=drive.kind, tuning=tuned, meter=meter.build)
     flash.remove(logbook.TOTALS)  # those of the last run, whose summary has them
     flash.remove(logbook.CHECKPOINT)
-    store.update(run=header, runs=header["number"], sample=None, crashes=0, **changes)
+    used = with_sample(store.state["used"], sample_id)
+    store.update(run=header, runs=header["number"], sample=None, crashes=0, used=used, **changes)
     store.log("run_started", run_id=header["run_id"])
 
 

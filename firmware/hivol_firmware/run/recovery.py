@@ -47,9 +47,11 @@ def open_run(store: "Store", clock: "Clock", air: "Air", meter: "Meter", drive: 
     )
     _recall_air(air, fields["air"], book.last)
     timeline = _bridge(fields, moment, clock.unix_ms)
+    header = Header(store, timeline)
+    air.watch_for_jumps(header.note_jump)
     flow = setpoint_at_25c(fields, fields["settings"])
     volume_ml = round((fields["volume_std_m3"] or 0) / reference_factor(fields["settings"]) * 1e6)
-    return Run(Header(store, timeline), timeline, book, clock, air, meter, drive, flow, volume_ml)
+    return Run(header, timeline, book, clock, air, meter, drive, flow, volume_ml)
 
 
 def resume(run: Run, store: "Store", drive: "Drive", failure: str | None, may_go_on: bool) -> None:
@@ -127,11 +129,9 @@ def _bridge(fields: dict, moment: tuple[int, int], unix_ms: int | None) -> Timel
 
 
 def _recall_air(air: "Air", at_start: list, last: records.Minute | None) -> None:
-    """A sensor that is lost by now has its last reading stand in."""
+    """The last readings stand in for a sensor that is lost, and show one that has jumped."""
     kelvin, pascal, rh_percent, enclosure_k = at_start
     if last:
         kelvin, pascal, rh_percent = last.temperature_k, last.pressure_pa, last.rh_percent
-    if air.substituted & records.PRESSURE_SUBSTITUTED:
-        air.pressure_pa = pascal
-    if air.substituted & records.TEMPERATURE_SUBSTITUTED:
-        air.temperature_k, air.rh_percent, air.enclosure_k = kelvin, rh_percent, enclosure_k
+    air.pressure_pa = pascal
+    air.temperature_k, air.rh_percent, air.enclosure_k = kelvin, rh_percent, enclosure_k

@@ -29,9 +29,10 @@ ZEROING = const("zeroing")  # the window has no zero yet
 STARTING = const("starting")  # it has, and the blower waits for the window, and for the drive
 SAMPLING = const("sampling")  # the blower runs, and a regulator holds the flow
 PAUSED = const("paused")  # between two windows
-ENDED = const("ended")  # the summary is filed
+ENDED = const("ended")  # the summary waits for its `closing`
 
 _CHECKPOINT_MS = const(2500)  # every third step
+_ZERO_STEPS = const(10)
 _BLIND_LIMIT_MS = const(60000)
 
 
@@ -114,7 +115,7 @@ class Run:
 
     def is_steady(self) -> bool:
         """Whether the pressures stand still, so that the air can be read less often."""
-        return self._drive.is_settled() if self._regulator else self.state == PAUSED
+        return self._regulator.is_steady() if self._regulator else self.state == PAUSED
 
     def _reason_to_end(self) -> str | None:
         if self._volume_ml and self.logbook.volume_ml() >= self._volume_ml:
@@ -157,7 +158,7 @@ class Run:
     def _take_zero(self, window: int) -> None:
         if self._drive.coasting_ms:
             return
-        self._zeroing = self._zeroing or self._meter.start_zeroing()
+        self._zeroing = self._zeroing or self._meter.start_zeroing(_ZERO_STEPS)
         zero = self._zeroing.step()
         if zero:
             self._zeroing = None
@@ -167,7 +168,9 @@ class Run:
 
     def _start_blower(self, zero: "Zero") -> None:
         self._meter.begin(self.header.fields, zero)
-        self._regulator = Regulator(self._air, self._meter, self._drive, self._flow_std_m3_min)
+        self._regulator = Regulator(
+            self._air, self._meter, self._drive, self._flow_std_m3_min, self.header.note_jump
+        )
         self._drive.switch(True)
         self._end_outage()
         self._unsaved_ms = _CHECKPOINT_MS

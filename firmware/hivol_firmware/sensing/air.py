@@ -4,11 +4,14 @@ from micropython import const
 
 from hivol_firmware.drivers.bmp3xx import BMP3xx
 from hivol_firmware.drivers.sht4x import SHT4x
-from hivol_firmware.sensing.channel import Channel
+from hivol_firmware.sensing.channel import JUMPED, Channel
+from hivol_firmware.sensing.jumps import Jumps
 from hivol_shared import flow, records
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from hivol_firmware.interfaces import Bus, Ticks
 
 _WEATHER_STEPS = const(10)  # between two readings of the barometer, or of the outside air
@@ -18,6 +21,9 @@ _BAROMETER_PA = const((50000, 110000))
 _INLET_PA = const((30000, 110000))  # behind a filter, down to the least that the chip reads
 _COLDEST_K = const(213)
 _HOTTEST_K = const(343)
+# The gust front of a storm takes minutes to make so large a change, and we read every 10 s.
+_JUMP_PA = const(1000)
+_JUMP_K = const(5)
 _USUAL_RH_PERCENT = const(50.0)
 _NO_AMBIENT = records.TEMPERATURE_SUBSTITUTED | records.HUMIDITY_SUBSTITUTED
 _NO_SENSORS = _NO_AMBIENT | records.PRESSURE_SUBSTITUTED
@@ -40,6 +46,7 @@ class Air:
             self.channels["inlet"] = self.inlet
         self._settings = settings
         self._step = 0
+        self._jumps: dict[Channel, Jumps] = {}
         self.enclosure_k = 0.0  # how much warmer the barometer is than the outside air
         self.raw_drop_pa: float | None = None
         self.temperature_k = flow.STANDARD_TEMPERATURE_K
@@ -53,32 +60,55 @@ class Air:
         if is_bus_stuck:  # every further transfer would cost most of a second
             self.substituted = _NO_SENSORS
             return
-        if everything or self._step == 0:
-            self._read_barometer()
-            self._read_ambient()
-        inlet = self.inlet
-        if inlet and (everything or self._step % _INLET_STEPS == 0):
-            self.raw_drop_pa = self.pressure_pa - inlet.value if inlet.read() else None
+        if everything or self._step % _INLET_STEPS == 0:
+            inlet_pa = self.inlet.value if self.inlet and self.inlet.read() else None
+            if everything or self._step == 0:
+                self._read_barometer(inlet_pa)
+                self._read_ambient()
+            self.raw_drop_pa = None if inlet_pa is None else self.pressure_pa - inlet_pa
+
+    def watch_for_jumps(self, note: "Callable[..., None] | None") -> None:
+        """From the present values, or with None no longer: an idle sampler may be carried off."""
+        self._jumps = {}
+        if note and self.barometer.last:
+            pascal = self.pressure_pa
+            self._jumps[self.barometer] = Jumps("pressure", _JUMP_PA, note, pascal, pascal)
+        if note and self._ambient.last:
+            kelvin, inside_k = self.temperature_k, self.temperature_k + self.enclosure_k
+            self._jumps[self._ambient] = Jumps("temperature", _JUMP_K, note, kelvin, inside_k)
 
     def density(self) -> float:
         """Over that of standard air."""
         return flow.density_ratio(self.temperature_k, self.pressure_pa)
 
-    def _read_barometer(self) -> None:
-        if self.barometer.read():
-            self.pressure_pa = self.barometer.value + self._settings["pressure_offset_pa"]
+    def _believed(self, channel: Channel, offset: str, witness: float | None) -> float | None:
+        """A new reading with its offset, or None if the sensor is lost."""
+        jumps = self._jumps.get(channel)
+        if channel.read():
+            value: float = channel.value + self._settings[offset]
+            if not jumps or jumps.is_believable(value, witness):
+                return value
+            channel.fault = JUMPED
+        elif jumps:
+            jumps.has_gap = True
+        return None
+
+    def _read_barometer(self, inlet_pa: float | None) -> None:
+        pascal = self._believed(self.barometer, "pressure_offset_pa", inlet_pa)
+        if pascal:
+            self.pressure_pa = pascal
             self.substituted &= ~records.PRESSURE_SUBSTITUTED
         else:  # the last pressure stands: weather moves it by a percent in a day
             self.substituted |= records.PRESSURE_SUBSTITUTED
 
     def _read_ambient(self) -> None:
         ambient, inside_k = self._ambient, self._inside_k()
-        if ambient.read() and ambient.last:
-            outside_k, self.rh_percent = ambient.last
-            self.temperature_k = outside_k + self._settings["temperature_offset_k"]
+        kelvin = self._believed(ambient, "temperature_offset_k", inside_k)
+        if kelvin and ambient.last:
+            self.temperature_k, self.rh_percent = kelvin, ambient.last[1]
             self.substituted &= ~_NO_AMBIENT
             if inside_k is not None:
-                self.enclosure_k = inside_k - self.temperature_k
+                self.enclosure_k = inside_k - kelvin
             return
         self.substituted |= _NO_AMBIENT
         if inside_k is not None and _COLDEST_K <= inside_k - self.enclosure_k <= _HOTTEST_K:
@@ -86,7 +116,7 @@ class Air:
 
     def _inside_k(self) -> float | None:
         """The barometer's own temperature."""
-        if self.barometer.fault or not self.barometer.last:
+        if self.barometer.fault not in (None, JUMPED) or not self.barometer.last:
             return None
         _, kelvin = self.barometer.last
         return kelvin

@@ -10,9 +10,10 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Bus, Driver, Ticks
 
-# Two of the words for a fault. `status` sends them to the host.
+# Some of the words for a fault. `status` sends them to the host.
 BUS_STUCK = const("bus stuck")
 ABSURD = const("absurd")
+JUMPED = const("jumped")
 
 _FROZEN_AFTER = const(5)  # repeats to the last digit, which a live sensor's noise rules out
 

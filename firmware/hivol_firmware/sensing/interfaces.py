@@ -21,6 +21,7 @@ class Meter(Protocol):
     lost_flag: str  # for a run that stays blind too long
     lost_refusal: str  # for a run that would start blind
     range_pa: float
+    build: dict  # what a line must be right for, which each run keeps
     is_near_top: bool  # whether its last good reading was so high that it could drift out of range
     may_surge: bool  # the drive's word on that, for when the meter has no way to tell
 
@@ -29,6 +30,7 @@ class Meter(Protocol):
     dp_pa: float
     filter_drop_pa: float | None
     line: FlowLine  # the one that gave the flow
+    latest_drop_pa: float | None  # where a minute keeps to the drop that it last had, or to none
 
     def read(self, is_flowing: bool, everything: bool) -> None:
         """Once a step. The air's slower sensors are read when due, or with `everything`."""
@@ -54,7 +56,7 @@ class Meter(Protocol):
     def supports(self, correction: str) -> bool:
         """Whether it has the sensors for this flow term."""
 
-    def start_zeroing(self) -> Zeroing: ...
+    def start_zeroing(self, steps: int) -> Zeroing: ...
 
     def is_believable(self, zero: Zero) -> bool: ...
 

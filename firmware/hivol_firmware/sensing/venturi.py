@@ -24,6 +24,8 @@ _READINGS_PER_STEP = const(8)  # in a mean for the bench
 _SMOOTHING = const(0.3)  # the latest reading's weight in the Δp that stands in for a lost one
 _SUDDEN = const(0.6)  # a Δp below this share of the range does not leave it by drifting
 _SAME_DROP = const(0.1)  # a flow that leaps out of the range changes the filter's drop by more
+_COLLAPSED = const(0.25)  # of the last reading, as when a hose comes off
+_COAST_STEPS = const(6)  # in which the suction of a blower that has failed dies away
 _LEAST_DROP_PA = const(150)  # no filter is so open
 _MAX_DROP_SHARE = const(0.6)  # of the barometer's reading: no blower pulls more
 
@@ -38,6 +40,8 @@ class Venturi:
         self._dp = Channel(bus, ticks, ABP2, profile["dp"], limits)
         self._air = air
         self._beta = profile["venturi"]["beta"]
+        self.build = dict(profile["venturi"], range_pa=self.range_pa)
+        self._last_pa = 0.0  # the last good Δp, while the blower runs
         self._last_drop_pa: float | None = None  # from when Δp was last within its range
         self.is_near_top = False
         self.may_surge = True
@@ -48,13 +52,18 @@ class Venturi:
 
     def read(self, is_flowing: bool, everything: bool) -> None:
         self._dp.read(may_repeat=not is_flowing)
-        fault = self._dp.fault
-        self._air.read(everything or fault == ABSURD, is_bus_stuck=fault == BUS_STUCK)
+        dp, last_pa = self._dp, self._last_pa
+        has_collapsed = last_pa > _SURE_FLOW * self.range_pa and dp.value < _COLLAPSED * last_pa
+        is_odd = has_collapsed or dp.fault == ABSURD
+        self._air.read(everything or is_odd, is_bus_stuck=dp.fault == BUS_STUCK)
         if not is_flowing:
             self._last_drop_pa, self.is_near_top, self.may_surge = None, False, True
-        elif not fault:
-            self._last_drop_pa = self._air.raw_drop_pa
-            self.is_near_top = self._dp.value > _SUDDEN * self.range_pa
+            self._last_pa = 0.0
+        elif has_collapsed and not dp.fault and self._has_same_drop():
+            dp.fault = "hose off"
+        elif not dp.fault:
+            self._last_pa, self._last_drop_pa = dp.value, self._air.raw_drop_pa
+            self.is_near_top = dp.value > _SUDDEN * self.range_pa
 
     def is_fresh(self) -> bool:
         return not (self._dp.fault or self._dp.repeats)
@@ -63,17 +72,16 @@ class Venturi:
         """If Δp leaps there while the filter's drop stays as it was, the sensor is at fault."""
         if self._dp.fault != ABSURD or self._dp.value < 0:
             return False
-        last_pa, drop_pa = self._last_drop_pa, self._air.raw_drop_pa
-        if self.is_near_top or not (drop_pa and last_pa and last_pa > _LEAST_DROP_PA):
-            return self.is_near_top or self.may_surge
-        return abs(drop_pa / last_pa - 1) > _SAME_DROP
+        has_same_drop = self._has_same_drop()
+        return self.is_near_top or (self.may_surge if has_same_drop is None else not has_same_drop)
 
     def index_of(self, calibration: dict, flow_std_m3_min: float) -> float:
         slope, intercept, _, _ = calibration["method"]
         return index_of_flow(flow_std_m3_min / self._air.density(), slope, intercept, self._beta)
 
     def shows_flow(self) -> bool:
-        return not self._dp.fault and self._dp.value > _MOST_WHEN_STILL * self.range_pa
+        has_dp = not self._dp.fault and self._dp.value > _MOST_WHEN_STILL * self.range_pa
+        return has_dp and not self._shows_no_suction()
 
     def mean_raw_pa(self, is_flowing: bool) -> float | None:
         """An absurd reading is kept too: a negative one shows that the hoses are swapped."""
@@ -88,10 +96,10 @@ class Venturi:
     def supports(self, correction: str) -> bool:
         return correction == "method" or self._air.inlet is not None
 
-    def start_zeroing(self) -> "Zeroing":
+    def start_zeroing(self, steps: int) -> "Zeroing":
         from hivol_firmware.sensing.zeroing import DpZeroing
 
-        return DpZeroing(self._dp, self._air)
+        return DpZeroing(self._dp, self._air, steps)
 
     def is_believable(self, zero: "Zero") -> bool:
         return abs(zero.dp_pa) <= _MOST_WHEN_STILL * self.range_pa
@@ -100,14 +108,17 @@ class Venturi:
         self._equation = meter_for(header)
         self._expects_drop = bool(self._air.inlet or header["calibration"]["compensated"])
         self._zero = zero
+        self._unknown_steps = 0
         self._usual_dp_pa = self.dp_pa = self.flow_std_m3_min = 0.0
         self.filter_drop_pa: float | None = None
+        self.latest_drop_pa: float | None = None
         self.line = self._equation.line_for(None)
 
     def measure(self, is_starting: bool, is_new_minute: bool) -> None:
         air = self._air
         if air.inlet:
-            self._follow_drop(self._drop_pa(is_starting), is_new_minute)
+            self.latest_drop_pa = self._drop_pa(is_starting)
+            self._follow_drop(self.latest_drop_pa, is_new_minute)
         if self._dp.fault:
             dp_pa = self.range_pa if self.is_over_range() else self._usual_dp_pa
         else:
@@ -117,6 +128,8 @@ class Venturi:
         self.flow_std_m3_min = self._equation.flow_std_m3_min(
             self.dp_pa, air.temperature_k, air.pressure_pa, air.rh_percent, self.filter_drop_pa
         )
+        is_known = self.dp_pa or self._shows_no_suction()
+        self._unknown_steps = 0 if is_known else self._unknown_steps + 1
 
     def flags(self) -> list[tuple[str, str | None]]:
         flags: list[tuple[str, str | None]] = []
@@ -126,10 +139,23 @@ class Venturi:
             )
         if self._dp.fault == BUS_STUCK:
             flags.append(("bus_stuck", None))
+        if self._unknown_steps > _COAST_STEPS:
+            flags.append(("flow_unknown", None))
         if self.filter_drop_pa is None and self._expects_drop:
             inlet = self._air.inlet
             flags.append(("inlet_lost", inlet.fault if inlet else "not in the profile"))
         return flags
+
+    def _has_same_drop(self) -> bool | None:
+        """As at the last good Δp. None if the inlet barometer cannot tell."""
+        last_pa, drop_pa = self._last_drop_pa, self._air.raw_drop_pa
+        if drop_pa and last_pa and last_pa > _LEAST_DROP_PA:
+            return abs(drop_pa / last_pa - 1) <= _SAME_DROP
+        return None
+
+    def _shows_no_suction(self) -> bool:
+        drop_pa = self._air.raw_drop_pa
+        return drop_pa is not None and abs(drop_pa) < _LEAST_DROP_PA
 
     def _drop_pa(self, is_starting: bool) -> float | None:
         """None if the inlet barometer is lost, or its hose is off."""

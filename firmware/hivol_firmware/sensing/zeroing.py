@@ -9,14 +9,14 @@ if TYPE_CHECKING:
     from hivol_firmware.sensing.air import Air
     from hivol_firmware.sensing.channel import Channel
 
-_STEPS = const(10)
 _READINGS_PER_STEP = const(8)
 
 
 class DpZeroing:
-    def __init__(self, dp: "Channel", air: "Air") -> None:
+    def __init__(self, dp: "Channel", air: "Air", steps: int) -> None:
         self._dp = dp
         self._air = air
+        self._wanted = steps
         self._steps = self._drops = 0
         self._dp_pa = self._drop_pa = 0.0
 
@@ -32,7 +32,7 @@ class DpZeroing:
         if air.raw_drop_pa is not None and not air.barometer.fault:
             self._drops += 1
             self._drop_pa += air.raw_drop_pa
-        if self._steps < _STEPS:
+        if self._steps < self._wanted:
             return None
         drop_pa = round(self._drop_pa / self._drops, 1) if self._drops else None
         return Zero(round(self._dp_pa / self._steps, 1), drop_pa)

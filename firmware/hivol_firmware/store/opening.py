@@ -7,7 +7,7 @@ from micropython import const
 
 from hivol_firmware.store import flash
 from hivol_firmware.store.store import FOLDERS, Store
-from hivol_firmware.store.summaries import finish_filing
+from hivol_firmware.store.summaries import file_if_closed
 from hivol_shared import records, settings
 
 TYPE_CHECKING = const(False)
@@ -28,7 +28,7 @@ def open_store(
     store.state = _load(store, "state", _blank_state())
     if "state" in store.damaged:
         _recount(store.state)
-    finish_filing(store)
+    file_if_closed(store)
     return store
 
 
@@ -44,6 +44,7 @@ def _blank_state() -> dict:
         "calibration": None,
         "tuning": None,
         "sample": None,  # the id of a sample that is loaded and not yet sampled
+        "used": "",  # marks of the latest samples' ids
         "schedules": [],
         "token": None,  # of the last request that started a run, and that run's number
         "blower_s": 0,

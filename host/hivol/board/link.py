@@ -43,6 +43,7 @@ class Info:
     store: str  # new whenever the flash is erased
     firmware: str
     profile: Json
+    closes: bool = False  # whether it closes a run with a standstill check, as from version 0.4.0
 
     def run_id(self, number: int) -> str:
         return f"{self.serial}-{self.store}-{number:04d}"

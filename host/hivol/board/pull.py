@@ -1,11 +1,13 @@
 """Brings what is new on a board into the archive. It can be interrupted, and run again."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+from hivol.board import closing
 from hivol.board.link import Info, Link
 from hivol.calibration import Calibration
+from hivol.errors import InputError
 from hivol.files import Json
 from hivol.runs.archive import Archive
 from hivol.runs.journal import Journal, read_journal
@@ -32,6 +34,7 @@ class Pulled:
     runs: list[Summary] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     bytes_fetched: int = 0
+    changed: list[Summary] = field(default_factory=list)  # earlier runs, whose flags are new
 
 
 @dataclass
@@ -58,7 +61,8 @@ class Pull:
 
     def run(self) -> Pulled:
         """The board is told what it may delete only once all of that is safely on disk."""
-        info, counts = self._sampler.info, self._sampler.link.request("counts")
+        info = self._sampler.info
+        counts = closing.counts_once_closed(self._sampler.link, info)
         active = counts["active"]
         mirrors = {
             name: Mirror(self._archive.folder / info.serial, info.store, name) for name in _JOURNALS
@@ -66,13 +70,27 @@ class Pull:
         grown = [file for name in _JOURNALS for file in self._grown(name, mirrors[name], counts)]
         minutes = self._new_minutes(counts["runs"])
         self._expected = sum(file.missing for file in (*grown, *minutes.values()))
+        before = self._flags() if self._may_change_runs(grown, mirrors["runs"]) else {}
         for file in grown:
             self._pull_journal(file, mirrors[file.folder])
         for record in mirrors["calibrations"].read().entries:
             self._archive.add_calibration(info.serial, Calibration.from_json(record))
         self._pull_runs(mirrors["runs"].read(), minutes, counts["runs"], active)
         self._sampler.link.request("pulled", number=active - 1 if active else counts["runs"])
+        if before:
+            now = (entry.run for entry in self._archive.runs().entries)
+            self._result.changed = [r for r in now if before.get(r.run_id, r.flags) != r.flags]
         return self._result
+
+    def _may_change_runs(self, grown: list[_File], runs: Mirror) -> bool:
+        """A new check can, and so can a second summary of the last run that we have."""
+        folders = {file.folder for file in grown}
+        last = runs.read().entries[-1:] if "runs" in folders else []
+        is_open = any("closing" not in each and each["totals"]["records"] for each in last)
+        return self._archive.folder.is_dir() and ("checks" in folders or is_open)
+
+    def _flags(self) -> dict[str, list[str]]:
+        return {entry.run.run_id: entry.run.flags for entry in self._archive.runs().entries}
 
     def _grown(self, name: str, mirror: Mirror, counts: Json) -> Iterator[_File]:
         for number, size in self._sampler.list_files(name).items():
@@ -105,19 +123,43 @@ class Pull:
     def _pull_runs(
         self, journal: Journal, minutes: dict[int, _File], last_number: int, active: int | None
     ) -> None:
-        pairs = zip(journal.entries, journal.lines, strict=True)
-        stored = {entry["number"]: (entry, line) for entry, line in pairs}
-        for number in sorted({*stored, *minutes}):
-            run_id = self._sampler.info.run_id(number)
-            if number > last_number or self._archive.has_run(run_id):
+        versions: dict[int, dict[bytes, Json]] = {}
+        for entry, line in zip(journal.entries, journal.lines, strict=True):
+            own = versions.setdefault(entry["number"], {})
+            if entry not in own.values():
+                own[line] = entry
+        for number in sorted({*versions, *minutes}):
+            run_id, stored = self._sampler.info.run_id(number), versions.get(number, {})
+            if number > last_number:
+                continue
+            if self._archive.has_run(run_id):
+                self._revise(list(stored.values()))
                 continue
             content = self._fetch_minutes(minutes.get(number), run_id)
             if number == active:  # even if it has ended meanwhile: we lack its last minutes
                 self._archive.keep_minutes_so_far(run_id, content)
-            elif number in stored:
-                self._result.runs.append(self._archive.add_run(*stored[number], content))
+            elif stored:
+                line, entry = list(stored.items())[-1]
+                run = self._archive.add_run(entry, line, content)
+                self._revise(list(stored.values()))
+                self._result.runs.append(self._as_it_stands(run))
             else:
                 self._result.problems.append(self._archive.add_orphan(run_id, content))
+
+    def _revise(self, versions: list[Json]) -> None:
+        """Also a run that is new here, since a merge can bring in an earlier summary of it."""
+        if len(versions) > 1:
+            try:
+                self._archive.add_revision(versions[-1], len(versions))
+            except InputError as error:
+                self._result.problems.append(str(error))
+
+    def _as_it_stands(self, run: Summary) -> Summary:
+        try:
+            return self._archive.entry(run.run_id).run
+        except InputError as error:
+            self._result.problems.append(str(error))
+            return replace(run, valid=False, invalid_reasons=[str(error)])
 
     def _fetch_minutes(self, file: _File | None, run_id: str) -> bytes:
         if file is None:  # the board made room, or the run never sampled

@@ -6,6 +6,7 @@ from hivol_shared.plan import MAX_SCHEDULES
 
 REFUSALS = {
     "sampling": "A run is under way, which locks this. Let it end, or use `hivol run stop`.",
+    "closing": "The board is closing its last run. Try again in half a minute.",
     "on_bench": "The board is being calibrated or checked. Finish that, or wait five minutes.",
     "no_calibration": "The board has no calibration, so it cannot measure a volume. "
     "Give it one with `hivol calibrate guided`, or `hivol calibrate upload`.",

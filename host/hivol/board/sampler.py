@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 
 from hivol import times
-from hivol.board import forecast, ports, refusals, settings, uploads
+from hivol.board import closing, forecast, ports, refusals, settings, trust, uploads
 from hivol.board.events import Event
 from hivol.board.link import Info as Info
 from hivol.board.link import Link
@@ -29,6 +29,8 @@ from hivol_shared import frames, records
 from hivol_shared.settings import reference_factor
 from hivol_shared.tuning import wiring_of
 
+_CHECK_FILES = 3  # which hold 25 checks or more, and take up to 2 s to read
+
 
 @contextlib.contextmanager
 def connect(port: str | None = None) -> Iterator["Sampler"]:
@@ -46,13 +48,16 @@ class Sampler:
             raise HivolError(
                 f"The board's firmware, {hello['firmware']}, is too new for us. Update hivol."
             )
-        self.info = Info(hello["serial"], hello["store"], hello["firmware"], hello["profile"])
+        known = (hello[key] for key in ("serial", "store", "firmware", "profile"))
+        self.info = Info(*known, closes=hello.get("closes", False))
+        self._checks: dict[int, bytes] = {}  # the newest files of that journal
 
     def status(self) -> Status:
         current = self.link.request("settings.get")
         asked_at = self.link.timer.time()
         reply = self.link.request("status")
         status = Status.from_reply(reply, current, self.info.serial, asked_at)
+        status.warnings.extend(trust.warnings(reply, current, self.info, self._latest_checks()))
         if status.run and status.state == "sampling":
             status.warnings.extend(
                 self._reserve_warnings(reply, status.drive, status.run.remaining_s)
@@ -91,20 +96,21 @@ class Sampler:
             return datetime.fromtimestamp(unix_ms // 1000, zone)
         return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
 
-    def upload_calibration(self, calibration: Calibration) -> None:
-        """Store it, make it active, and read it back."""
+    def upload_calibration(self, calibration: Calibration, force: bool = False) -> None:
+        """Store it, make it active, and read it back. Another board's takes `force`."""
         uploads.check_fit_to_sample_by(calibration)
+        uploads.check_belongs(calibration, self.info, force)
         record = json.dumps(
             uploads.stored_form(calibration), ensure_ascii=False, separators=(",", ":")
         )
         self.link.request("calibration.put", brief=calibration.brief(), record=record)
-        kept = self._journal("calibrations", self.link.request("counts")["calibrations"]).entries
+        kept = self._journal("calibrations", self._counts()["calibrations"]).entries
         if not kept or Calibration.from_json(kept[0]).id != calibration.id:
             raise HivolError("The calibration did not read back as it was sent. Upload it again.")
 
     def calibrations(self) -> list[Calibration]:
         """Each one that has been active, oldest first."""
-        count = self.link.request("counts")["calibrations"]
+        count = self._counts()["calibrations"]
         copies = (self._journal("calibrations", number).entries for number in range(1, count + 1))
         return [Calibration.from_json(entries[0]) for entries in copies if entries]
 
@@ -136,6 +142,7 @@ class Sampler:
         By default the sample is the one that is loaded, if any.
         """
         settings.check_text("A sample id", sample_id or "")
+        self.wait_until_closed()
         with self._naming_the_range(plan):
             reply = self.link.request(
                 "run.start", plan=plan.to_json(), sample_id=sample_id, token=secrets.token_hex(4)
@@ -143,16 +150,22 @@ class Sampler:
         return self.info.run_id(reply["number"])
 
     def stop_run(self) -> str | None:
-        """Returns the id of the run that was stopped, or None if there was none."""
-        number = self.link.request("counts")["active"]
-        if number is None:
-            return None
-        self.link.request("run.stop", number=number)
-        return self.info.run_id(number)
+        """Returns the id of the run that was stopped, once it is closed. None if there was none."""
+        number = self._counts()["active"]
+        if number is not None:
+            self.link.request("run.stop", number=number)
+        self.wait_until_closed()
+        return None if number is None else self.info.run_id(number)
+
+    def wait_until_closed(self) -> None:
+        """After a run, the board checks that the air is still and that its zero has held."""
+        closing.counts_once_closed(self.link, self.info)
 
     def wait_while(self, *states: str, every_s: float = 1.0) -> Status:
+        """If a run ends meanwhile, also until it is closed."""
         while self.link.request("status")["state"] in states:
             self.link.timer.sleep(every_s)
+        self.wait_until_closed()
         return self.status()
 
     def pull(
@@ -223,6 +236,17 @@ class Sampler:
             content += piece
             if len(piece) < frames.MAX_READ:
                 return content
+
+    def _latest_checks(self) -> list[Json]:
+        """Only what is new is read again."""
+        sizes = dict(sorted(self.list_files("checks").items())[-_CHECK_FILES:])
+        for number, size in sizes.items():
+            if len(had := self._checks.get(number, b"")) < size:
+                self._checks[number] = had + self.read_file("checks", number, len(had))
+        return read_journal(self._checks.get(number, b"") for number in sizes).entries
+
+    def _counts(self) -> Json:
+        return closing.counts(self.link, self.info)
 
     def _journal(self, folder: str, *numbers: int) -> Journal:
         return read_journal([self.read_file(folder, number) for number in numbers])

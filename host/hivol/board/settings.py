@@ -3,7 +3,7 @@
 import difflib
 import re
 
-from hivol import units
+from hivol import times, units
 from hivol.errors import InputError
 from hivol_shared import settings
 from hivol_shared.flow import ZERO_CELSIUS_K
@@ -18,6 +18,7 @@ MEANINGS = {
     "reference_c": "The temperature of a standard m³: 25, 20 or 0",
     "correction": "The flow term that is held: method or compensated",
     "on_flow_fault": "After 60 s more than 10 % off: stop or continue",
+    "on_failed_check": "What a failed check does: invalidate or qualify",
     "temperature_offset_k": "Added to the air temperature",
     "pressure_offset_pa": "Added to the barometer",
     "brush_life_h": "Blower hours until new brushes are due",
@@ -29,6 +30,7 @@ MEANINGS = {
     "limit_substituted_percent": "Valid: share without temperature or pressure",
     "limit_outside_percent": "Valid: share outside the calibrated range",
     "limit_calibration_days": "Valid: the calibration at most this old",
+    "limit_doubt_percent": "Valid: at most this share of the volume in doubt",
 }
 # For a setting that may be typed in other units: its kind of quantity, and its own unit.
 _UNITS = {
@@ -46,6 +48,8 @@ def check(name: str, value: Value) -> None:
         settings.check_setting(name, value)
     except ValueError as error:
         raise InputError(f"{error}. Correct the value; nothing was changed.") from error
+    if name == "utc_offset_h" and (mistake := times.offset_mistake(float(value))):
+        raise InputError(f"utc_offset_h: {mistake} Nothing was changed.")
 
 
 def check_text(what: str, text: str) -> None:

@@ -23,6 +23,10 @@ SENSOR_NAMES = {
     "ambient": "air temperature and humidity sensor",
     "inlet": "inlet barometer",
 }
+_NEXT_STEPS = {
+    "jumped": "After the run, check it with `hivol adjust`.",
+    "hose off": "Put its hoses back on.",
+}
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ class LastRun:
 
 @dataclass(frozen=True)
 class Status:
-    """`state` is idle, waiting (for a schedule), zeroing, starting, sampling, paused or bench."""
+    """`state` is idle, waiting, zeroing, starting, sampling, paused, closing or bench."""
 
     state: str
     sampler: str
@@ -162,7 +166,8 @@ def sensor_faults(reply: Json) -> dict[str, str]:
 
 def _hardware_warnings(status: Status, reply: Json) -> list[str]:
     warnings = [
-        f"The {SENSOR_NAMES.get(name, name)} is lost ({fault}). Check its wires."
+        f"The {SENSOR_NAMES.get(name, name)} is lost ({fault}). "
+        + _NEXT_STEPS.get(fault, "Check its wires.")
         for name, fault in status.sensor_faults.items()
     ]
     if reply["blower_stuck_on"]:
@@ -209,11 +214,6 @@ def _care_warnings(status: Status, settings: Json) -> list[str]:
         warnings.append(
             f"No new sample is loaded, so the run of {times.readable(status.next_start)} will be "
             "missed. Fit a filter, then use `hivol sample load` or hold the button for 3 s."
-        )
-    sample_id = status.run.sample_id if status.run else status.loaded_sample
-    if sample_id and status.last_run and status.last_run.sample_id == sample_id:
-        warnings.append(
-            f"The last run had the sample id {sample_id!r} too. Check that this is a fresh filter."
         )
     if status.blower_h >= settings["brush_life_h"]:
         warnings.append(

@@ -101,14 +101,18 @@ def raw_data(
 
 
 def flow_verifications(monitor: Monitor, checks: Iterable[Json]) -> list[str]:
-    """A line for each check and parameter. A day's checks are numbered in their order."""
-    lines, numbers = [], Counter[str]()
+    """A line for each check and parameter. A day's checks are numbered in their order.
+
+    Audits are numbered apart.
+    """
+    lines, numbers = [], Counter[tuple[str, str]]()
     for check in checks:
         day, found = _day(check["time"]), read_finding(check, Flows)
-        numbers[day] += 1
+        kind = "Semi-Annual Flow Rate Audit" if check.get("audit") else "Flow Rate Verification"
+        numbers[day, kind] += 1
         flows = [f"{found.sampler_flow_std_m3_min:.4f}", f"{found.standard_flow_std_m3_min:.4f}"]
-        start = ["QA", monitor.action, "Flow Rate Verification", monitor.agency]
-        end = [day, str(numbers[day]), monitor.method, aqs_codes.FLOW_UNIT, *flows]
+        start = ["QA", monitor.action, kind, monitor.agency]
+        end = [day, str(numbers[day, kind]), monitor.method, aqs_codes.FLOW_UNIT, *flows]
         lines += ["|".join(start + monitor.key(code) + end) for code in monitor.parameters.values()]
     return lines
 

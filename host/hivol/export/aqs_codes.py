@@ -18,13 +18,15 @@ DURATIONS = {86400: "7", 3600: "1"}
 
 # The codes of the table of flags. Of several null codes the first counts, so that a cause goes
 # before its effects.
-NULL_CODES = ("AN", "AV", "AH", "AG", "AI", "AS")
-QUALIFIERS = ("W", "QT", "QP", "2", "3")
+NULL_CODES = ("AL", "AN", "AV", "AH", "AG", "AI", "AS")
+QUALIFIERS = ("W", "QT", "QP", "QX", "2", "3")
 _MACHINE_FAULT, _POWER_FAILURE, _FLOW_OUT_OF_LIMITS, _OTHER = "AN", "AV", "AH", "AM"
 
 
 def null_code(run: Summary) -> str:
     """Why an invalid run has no value."""
+    if run.void_code:
+        return run.void_code
     if _is_short_for_want_of_power(run):
         return _POWER_FAILURE
     end, found = flags.ENDS.get(run.end_reason), {flag.null_code for flag in _flags(run)}

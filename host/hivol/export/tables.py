@@ -48,6 +48,8 @@ _RUN = {
     "schedule": "Schedule",
     "pulled_m3": "Standard volume as pulled (m3)",
     "reason": "Recomputed because",
+    "doubt_percent": "Volume in doubt (%)",
+    "amendments": "Amendments",
 }
 _RESULT = {
     "sample_id": "Sample",
@@ -97,6 +99,8 @@ def _run(entry: Entry, run: Summary) -> Json:
         "calibration": run.calibration and run.calibration.id,
         "pulled_m3": entry.pulled.volume_std_m3,
         "reason": entry.recomputations[-1].reason if entry.recomputations else None,
+        "doubt_percent": run.doubt_percent,
+        "amendments": [f"{each.words} ({each.reason})" for each in entry.amendments],
     }
 
 

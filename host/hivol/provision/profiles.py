@@ -116,6 +116,8 @@ def _profile(top: Section, where: str) -> Json:
     _check_addresses(profile, where)
     with top.section("venturi") as venturi:
         profile["venturi"] = {"beta": venturi.number("beta", 0.05, 0.8)}
+        if "throat_mm" in venturi:
+            profile["venturi"]["throat_mm"] = venturi.number("throat_mm", 1, 100)
     return profile | _drive(top, where)
 
 

@@ -53,7 +53,7 @@ class _Joiner:
         listing = archive.runs()
         self._archive, self._assumptions, self._named_blanks = archive, assumptions, blanks
         self._entries, self._warnings = listing.entries, listing.problems
-        self._runs = grouped(self._entries, lambda entry: _key(entry.pulled.sample_id))
+        self._runs = grouped(self._entries, lambda entry: _key(entry.run.sample_id))
         self._runs |= {entry.pulled.run_id: [entry] for entry in self._entries}
         self._budgets: dict[str, Budget | None] = {}
 
@@ -140,13 +140,17 @@ class _Joiner:
         samplers = {result.sampler for result in results}
         return [
             run.run_id
-            for run in (entry.pulled for entry in self._entries)
+            for run in (entry.run for entry in self._entries)
             if run.sampled_s and run.sampler in samplers and run.run_id not in self._budgets
             if starts[0] <= run.start <= starts[-1]
         ]
 
     def _near_misses(self, unmatched: Iterable[str]) -> list[str]:
-        alike = {_loose(entry.pulled.sample_id): entry.pulled.sample_id for entry in self._entries}
+        alike = {
+            _loose(run.sample_id): entry.run.sample_id
+            for entry in self._entries
+            for run in (entry.pulled, entry.run)
+        }
         return [
             f"No run has sample {name!r}, but one has {alike[_loose(name)]!r}. "
             "If they are the same, correct the sheet."

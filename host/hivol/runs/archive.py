@@ -12,7 +12,9 @@ from hivol import files, ids
 from hivol.calibration import Calibration
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol.runs import mirror
+from hivol.runs import check_log, documents, standing
+from hivol.runs.amendment import Amendment
+from hivol.runs.check_log import CheckLog, Failure, LoggedCheck
 from hivol.runs.minutes import Minutes
 from hivol.runs.run_folder import MINUTES, PARTIAL, STORED, SUMMARY, RunFolder
 from hivol.runs.summarise import bare_line, summarise
@@ -32,8 +34,8 @@ class Listing:
 
     @property
     def runs(self) -> list[Summary]:
-        """As they were pulled."""
-        return [entry.pulled for entry in self.entries]
+        """As they were pulled, but none is valid unless it is so now."""
+        return [entry.listed for entry in self.entries]
 
 
 class Archive:
@@ -58,23 +60,26 @@ class Archive:
     def runs(self) -> Listing:
         """Every run, oldest first. One that cannot be read is a problem, and hides no other."""
         listing = Listing()
-        for folder in (self.folder / serial for serial in self.samplers()):
+        for serial in self.samplers():
+            folder, log = self.folder / serial, self.checks(serial)
+            failures = log.failures()
+            listing.problems += log.problems
             for run_id in filter(RUN_ID.fullmatch, RunFolder(folder).names()):
-                self._list(RunFolder(folder / run_id), listing)
-        listing.entries.sort(key=lambda entry: (entry.pulled.start, entry.pulled.run_id))
+                self._list(RunFolder(folder / run_id), failures, listing)
+        listing.entries.sort(key=lambda entry: (entry.run.start, entry.pulled.run_id))
         listing.problems.sort()
         return listing
 
     def summary(self, run_id: str) -> Summary:
-        """As it was pulled."""
-        return self._summary(self._files(run_id))
+        """As it was pulled, but not valid unless it is so now. `entry` has all that is new."""
+        return self._entry(self._files(run_id), self._failures(run_id)).listed
 
     def entry(self, run_id: str) -> Entry:
-        """The run with its recomputations, if all its files are as they were written."""
+        """The run with all that bears on it, if all its files are as they were written."""
         folder = self._files(run_id)
         if changes := folder.changes():
             raise InputError(changes[0])
-        return Entry(self._summary(folder), folder.recomputations())
+        return self._entry(folder, self._failures(run_id))
 
     def stored(self, run_id: str) -> Json:
         """The run as the board stored it, with its plan and settings."""
@@ -91,6 +96,9 @@ class Archive:
         """The whole record of a run's calibration, if the archive has it."""
         return self._calibration(run.sampler, run.calibration.id) if run.calibration else None
 
+    def has_calibration(self, serial: str, calibration_id: str) -> bool:
+        return self._calibration_path(serial, calibration_id).exists()
+
     def find_calibration(self, calibration_id: str) -> Calibration:
         for serial in self.samplers():
             if calibration := self._calibration(serial, calibration_id):
@@ -101,8 +109,20 @@ class Archive:
         )
 
     def flow_checks(self, serial: str) -> list[Json]:
-        """As the board stored them, oldest first. `hivol.checks.read_check` gives one its type."""
-        return mirror.flow_checks(self.folder / serial)
+        """Those that are not void, oldest first. `hivol.checks.read_check` gives one its type."""
+        return [
+            check.record | ({"audit": check.is_audit} if check.amendments else {})
+            for check in self.checks(serial).checks
+            if check.kind == "flow" and check.record.get("time") and not check.is_void
+        ]
+
+    def checks(self, serial: str) -> CheckLog:
+        """A sampler's checks of every kind, as they now stand."""
+        return CheckLog.read(self.folder / serial)
+
+    def find_check(self, check_id: str) -> LoggedCheck | None:
+        logs = (self.checks(serial) for serial in self.samplers())
+        return next((each for log in logs for each in log.checks if each.id == check_id), None)
 
     def budget(self, run: Summary, assumptions: Assumptions = DEFAULTS) -> Budget:
         """Of the run's standard volume."""
@@ -128,7 +148,7 @@ class Archive:
 
     def has_run(self, run_id: str) -> bool:
         try:
-            self.summary(run_id)
+            self._summary(self._files(run_id))
         except InputError:
             return False
         return True
@@ -138,6 +158,20 @@ class Archive:
         run = self._summarise(stored, content)
         self._files(run.run_id).write(run, stored, line, content)
         return run
+
+    def add_revision(self, stored: Json, version: int) -> None:
+        """The board's later summary of a run, unless the archive has it."""
+        folder = self._files(stored["run_id"])
+        if not (folder.revision() and folder.stored() == stored):
+            folder.revise(self._summarise(stored, folder.records()), stored, version)
+
+    def add_amendment(self, amendment: Amendment, check: LoggedCheck | None = None) -> None:
+        """To a run, or to that check."""
+        if check:
+            folder = self.folder / check.sampler / check_log.AMENDMENTS
+            documents.add(folder, "amended", "amendment", amendment.to_json())
+        else:
+            self._files(amendment.subject).amend(amendment)
 
     def add_recomputation(self, recomputation: Recomputation) -> None:
         self._files(recomputation.run_id).add(recomputation)
@@ -167,6 +201,17 @@ class Archive:
 
     def _files(self, run_id: str) -> RunFolder:
         return RunFolder(self.run_folder(run_id))
+
+    def _failures(self, run_id: str) -> list[Failure]:
+        return self.checks(self.run_folder(run_id).parent.name).failures()
+
+    def _entry(self, folder: RunFolder, failures: list[Failure]) -> Entry:
+        entry = Entry(self._summary(folder))
+        if folder.has_additions():
+            revision = folder.revision()
+            added = (folder.recomputations(), folder.amendments())
+            entry = Entry(entry.pulled, *added, None if revision == entry.pulled else revision)
+        return standing.with_current(entry, failures)
 
     def _summary(self, folder: RunFolder) -> Summary:
         """After a merge, the minutes that one laptop came too late for may be here after all."""
@@ -204,9 +249,9 @@ class Archive:
             problems.append(str(error))
         return problems
 
-    def _list(self, folder: RunFolder, listing: Listing) -> None:
+    def _list(self, folder: RunFolder, failures: list[Failure], listing: Listing) -> None:
         try:
-            listing.entries.append(Entry(self._summary(folder), folder.recomputations()))
+            listing.entries.append(self._entry(folder, failures))
         except InputError as error:
             names = folder.names()
             if SUMMARY in names:

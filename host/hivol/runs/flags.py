@@ -41,10 +41,29 @@ TABLE = {
     ),
     "blower_stuck_on": Flag(
         "Air still moved after the blower was switched off, and was not totalled. "
-        "The drive was set to its least. Unplug the blower, and change the relay.",
+        "The drive was set to its least. If the blower runs, unplug it and change the relay. "
+        "If it does not, the Δp sensor's zero has leapt: use `hivol doctor`.",
         invalidates=True,
         null_code="AN",
     ),
+    "not_closed": Flag(
+        "The board has not confirmed that the air stopped and that the Δp sensor's zero held. "
+        "Pull again. If that changes nothing, the sensor was lost by then.",
+        invalidates=True,
+        null_code="AN",
+    ),
+    "line_unfit": Flag(
+        "The calibration cannot be right for this sampler's venturi and Δp sensor. Calibrate it, "
+        "and use `hivol recompute`.",
+        invalidates=True,
+        null_code="AS",
+    ),
+    "check_failed": Flag(
+        "A flow or leak check failed, and no good one lies between it and this run.",
+        invalidates=True,
+        null_code="AS",
+    ),
+    "voided": Flag("The technician voided the run.", invalidates=True, null_code="AL"),
     # So do these, which the host raises when a run breaks one of its limits.
     "time_limit": _limit("The sampled time is too far from the plan.", "limit_time_percent", "AG"),
     "flow_limit": _limit("The mean flow is too far from the setpoint.", "limit_flow_percent", "AH"),
@@ -64,7 +83,59 @@ TABLE = {
         "AH",
     ),
     "calibration_old": _limit("The calibration was too old.", "limit_calibration_days", "AS"),
+    "doubt_limit": _limit("Too much of the volume is in doubt.", "limit_doubt_percent", "AN"),
+    # These put a share of the volume in doubt, which that last limit judges.
+    "zero_shift": Flag(
+        "The Δp sensor's zero moved by more than drift explains, or was disturbed while it was "
+        "taken. Check its hoses for water and kinks.",
+        qualifier="QP",
+    ),
+    "dp_stepped": Flag(
+        "The measured flow stepped, and neither the drive nor the filter's drop agreed. The Δp "
+        "sensor was wrong for a time. Check its hoses for water and leaks.",
+        qualifier="QP",
+    ),
+    "flow_stepped": Flag(
+        "The flow stepped without the drive. That was the mains, the filter or a Δp sensor that "
+        "was wrong, which only the inlet barometer can tell apart.",
+        qualifier="3",
+    ),
+    "filter_stepped": Flag(
+        "The filter's drop changed suddenly, and the method reads high behind a tight filter. "
+        "`hivol recompute --correction compensated` allows for that.",
+        qualifier="3",
+    ),
+    "flow_unknown": Flag(
+        "The blower was on and there was no Δp, so air may have passed uncounted. Check the Δp "
+        "sensor's hoses, the blower and the inlet.",
+        qualifier="3",
+    ),
+    "pressure_jumped": Flag(
+        "The barometer jumped as no weather can, and was taken as lost. Check it with "
+        "`hivol adjust`.",
+        qualifier="QP",
+    ),
+    "temperature_jumped": Flag(
+        "The air's thermometer jumped as no weather can, and was taken as lost. Check it with "
+        "`hivol adjust`.",
+        qualifier="QT",
+    ),
+    "barometers_disagree": Flag(
+        "The two barometers disagree by more than 10 hPa. Check them against a third, with "
+        "`hivol adjust`.",
+        qualifier="QP",
+    ),
+    "thermometers_disagree": Flag(
+        "The air's thermometer and the one in the enclosure are too far apart. Check the first "
+        "with `hivol adjust`, and shade the enclosure.",
+        qualifier="QT",
+    ),
     # The rest leave the verdict to the limits, and to how the run ended.
+    "check_qualified": Flag(
+        "A flow or leak check failed, and no good one lies between it and this run. The setting "
+        "on_failed_check lets the run stand.",
+        qualifier="QX",
+    ),
     "outage": Flag(
         "The board lost power or restarted, or waited for its valve to get into place. It sampled "
         "nothing meanwhile.",
@@ -150,6 +221,22 @@ TABLE = {
     "records_damaged": Flag(
         "Some minute records were damaged and are left out. The total is whole."
     ),
+}
+
+# What can put a share of the volume in doubt. All but the first are flags too.
+DOUBTS = {
+    "zero_drift": "the drift of the Δp sensor's zero",
+    "zero_shift": "a shift in the Δp sensor's zero",
+    "dp_stepped": "a Δp that the filter's drop contradicts",
+    "flow_stepped": "steps in the flow that the drive did not make",
+    "filter_stepped": "a sudden change in the filter",
+    "flow_unknown": "time in which the flow is unknown",
+    "dp_estimated": "a Δp that was lost while the flow was changing",
+    "inlet_lost": "time without the inlet barometer",
+    "pressure_jumped": "a jump of the barometer",
+    "temperature_jumped": "a jump of the thermometer",
+    "barometers_disagree": "barometers that disagree",
+    "thermometers_disagree": "thermometers that disagree",
 }
 
 ENDS = {

@@ -9,7 +9,7 @@ from typing import Self
 from hivol import times
 from hivol.files import Json
 from hivol_shared import records
-from hivol_shared.flow import ZERO_CELSIUS_K
+from hivol_shared.flow import ZERO_CELSIUS_K, density_ratio
 from hivol_shared.meter import Meter
 from hivol_shared.records import MINUTE_BYTES, Minute
 from hivol_shared.settings import reference_factor
@@ -47,6 +47,13 @@ class Minutes:
     def recomputed_m3(self, meter: Meter) -> float:
         """The volume from the measurements alone."""
         return math.fsum(flow_by(meter, m) * m.sampled_ms / 60000 for m in self.records)
+
+    def actual_m3(self, meter: Meter) -> float:
+        """The same, at each minute's own temperature and pressure."""
+        return math.fsum(
+            flow_by(meter, m) * m.sampled_ms / 60000 / density_ratio(m.temperature_k, m.pressure_pa)
+            for m in self.records
+        )
 
     def tolerance_m3(self, meter: Meter) -> float:
         """How far the two may honestly differ.

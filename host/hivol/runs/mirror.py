@@ -37,13 +37,17 @@ class Mirror:
         return read_journal(self.content(number) for number in sorted(self._copies))
 
 
-def flow_checks(sampler_folder: Path) -> list[Json]:
-    """A sampler's one-point checks from all its stores, each once, oldest first."""
+def check_journals(sampler_folder: Path) -> dict[str, Journal]:
+    """By the id of each of a sampler's stores."""
     stores = {path.name.split("-")[0] for path in sampler_folder.glob("journals/*-checks-*.log")}
-    journals = (Mirror(sampler_folder, store, "checks").read() for store in sorted(stores))
+    return {store: Mirror(sampler_folder, store, "checks").read() for store in sorted(stores)}
+
+
+def flow_checks(sampler_folder: Path) -> list[Json]:
+    """A sampler's one-point checks, void or not, each once and by the board's clock."""
     checks = {
         (entry["id"], entry["time"]): entry
-        for journal in journals
+        for journal in check_journals(sampler_folder).values()
         for entry in journal.entries
         if entry.get("kind") == "flow" and entry.get("time")
     }

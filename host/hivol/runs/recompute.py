@@ -1,25 +1,29 @@
 """A run's volume under a corrected calibration. What was pulled stays as it is."""
 
 import dataclasses
-from collections.abc import Iterable
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Callable, Iterable
+from datetime import date
 
-from hivol.calibration import Calibration
+from hivol.build import Build
+from hivol.calibration import Calibration, Orifice
 from hivol.errors import InputError
-from hivol.runs import validity
+from hivol.files import Json
+from hivol.lines import Lines
+from hivol.runs import documents
 from hivol.runs.archive import Archive
+from hivol.runs.doubts import with_doubts
 from hivol.runs.minutes import Minutes, flow_by
 from hivol.runs.summarise import judged
-from hivol.runs.summary import CalibrationBrief, Entry, Recomputation, Summary
+from hivol.runs.summary import OTHER_VOLUMES, CalibrationBrief, Entry, Recomputation, Summary
 from hivol_shared import records
 from hivol_shared.flow import standard_flow
 from hivol_shared.meter import Meter, meter_for
 
-MAX_REASON = 500
+MAX_REASON = documents.MAX_TEXT
 _MOST_RATIO = 1.7  # the largest known mistake, an actual-flow pair, is 1.6
 _KEYS = (
     "volume_std_m3 volume_uncertainty_m3 volume_actual_m3 flow_mean_m3_min calibration correction "
-    "outside_s valid invalid_reasons flags"
+    "outside_s valid invalid_reasons flags doubts"
 )
 
 
@@ -29,23 +33,38 @@ def recompute(
     calibration: Calibration,
     reason: str,
     correction: str | None = None,
+    force: bool = False,
 ) -> list[Entry]:
     """Store a recomputation beside each run, or beside none if one cannot be recomputed.
 
-    `correction` is the flow term, "method" or "compensated"; by default each run's own.
+    `correction` is the flow term, "method" or "compensated"; by default each run's own. A
+    calibration that was measured on another board takes `force`.
     """
-    reason = " ".join(reason.split())
-    if not (0 < len(reason) <= MAX_REASON and reason.isprintable()):
-        raise InputError(f"Give the reason, in {MAX_REASON} printable characters at most.")
-    if objection := calibration.objection():
-        raise InputError(f"Nothing was recomputed. {objection}")
     entries = [archive.entry(run_id) for run_id in dict.fromkeys(run_ids)]
-    revised = [_revised(archive, entry.pulled, calibration, correction) for entry in entries]
-    for entry, run in zip(entries, revised, strict=True):
-        changes = {key: run.to_json()[key] for key in _KEYS.split()}
-        archive.add_calibration(run.sampler, calibration)
-        archive.add_recomputation(Recomputation(run.run_id, _now(entry), reason, changes))
-    return [archive.entry(run.run_id) for run in revised]
+    for serial in () if force else dict.fromkeys(entry.pulled.sampler for entry in entries):
+        _check_origin(archive, serial, calibration)
+    return _store(archive, entries, lambda entry: calibration, reason, correction)
+
+
+def recompute_own(
+    archive: Archive,
+    run_ids: list[str],
+    reason: str,
+    orifice: Orifice | None = None,
+    correction: str | None = None,
+) -> list[Entry]:
+    """Each run under the calibration that it has now, with this new certificate or flow term."""
+
+    def own(entry: Entry) -> Calibration:
+        if not (calibration := archive.calibration(entry.run)):
+            raise InputError(
+                f"The archive has no calibration of run {entry.run.run_id}. Pull again, or leave "
+                "that run out."
+            )
+        return calibration.with_orifice(orifice) if orifice else calibration
+
+    entries = [archive.entry(run_id) for run_id in dict.fromkeys(run_ids)]
+    return _store(archive, entries, own, reason, correction)
 
 
 def corrected_line(runs: Iterable[Summary], slope: float, intercept: float) -> Calibration:
@@ -61,37 +80,81 @@ def corrected_line(runs: Iterable[Summary], slope: float, intercept: float) -> C
     return Calibration.from_line(slope, intercept, flows, date.fromisoformat(old.date))
 
 
-def _now(entry: Entry) -> str:
-    """After the last recomputation, even if another laptop's clock was ahead."""
-    earlier = (datetime.fromisoformat(each.time) for each in entry.recomputations)
-    moments = [datetime.now(UTC), *(moment + timedelta(seconds=1) for moment in earlier)]
-    return max(moments).isoformat(timespec="seconds")
+def _check_origin(archive: Archive, serial: str, calibration: Calibration) -> None:
+    """One that names no board still belongs to the only sampler that has had its points."""
+    if archive.has_calibration(serial, calibration.id):
+        return
+    holders = (each for each in archive.samplers() if archive.has_calibration(each, calibration.id))
+    origin = calibration.measured_on or (next(holders, None) if calibration.points else None)
+    if origin and origin != serial:
+        raise InputError(
+            f"Nothing was recomputed. Calibration {calibration.id} is that of board {origin}, and "
+            f"the run is from {serial}. If both served the same sampler, give --force."
+        )
+
+
+def _store(
+    archive: Archive,
+    entries: list[Entry],
+    choose: Callable[[Entry], Calibration],
+    reason: str,
+    correction: str | None,
+) -> list[Entry]:
+    reason, chosen = documents.one_line("reason", reason), list(map(choose, entries))
+    pairs = list(zip(entries, chosen, strict=True))
+    revised = [_revised(archive, entry, calibration, correction) for entry, calibration in pairs]
+    for (entry, calibration), run in zip(pairs, revised, strict=True):
+        changes = {key: run.to_json()[key] for key in (*_KEYS.split(), *OTHER_VOLUMES)}
+        time = documents.time_after(each.time for each in entry.recomputations)
+        archive.add_calibration(run.sampler, calibration)
+        archive.add_recomputation(Recomputation(run.run_id, time, reason, changes))
+    return [archive.entry(run.run_id) for run in revised]
 
 
 def _revised(
-    archive: Archive, run: Summary, calibration: Calibration, correction: str | None
+    archive: Archive, entry: Entry, calibration: Calibration, correction: str | None
 ) -> Summary:
+    run, stored = entry.revision or entry.pulled, archive.stored(entry.pulled.run_id)
     minutes, correction = archive.minutes(run.run_id), correction or run.correction
+    build, lines = Build.from_run(stored), calibration.lines
+    if objection := calibration.objection():
+        raise InputError(f"Nothing was recomputed. {objection}")
     _check_run(run, minutes, calibration, correction)
-    old = meter_for(archive.stored(run.run_id))
-    new = calibration.lines.meter(correction)
-    ratio, limit_flags = _ratio(run, minutes, old, new), validity.broken_limits(run)
-    if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO:
+    old, new = meter_for(stored), lines.meter(correction)
+    ratio = _ratio(run, minutes, old, new)
+    if "line_unfit" not in run.flags and not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO:
         raise InputError(
             f"That would change run {run.run_id} by {100 * (ratio - 1):+.0f} %, which is no "
             "correction. Check that the line is the sampler's, and not the orifice's."
         )
+    if objection := build.objection(lines.method):
+        raise InputError(f"Nothing was recomputed. {objection} Check that it is this sampler's.")
+    actual_ratio = minutes.actual_m3(new) / minutes.actual_m3(old) if minutes.recorded_m3 else ratio
     scaled = dataclasses.replace(
         run,
-        volume_std_m3=round(run.volume_std_m3 * ratio, 6),
-        volume_actual_m3=round(run.volume_actual_m3 * ratio, 6),
+        **_volumes(run, minutes, old, lines, correction, ratio),
+        volume_actual_m3=round(run.volume_actual_m3 * actual_ratio, 6),
         flow_mean_m3_min=round(run.flow_mean_m3_min * ratio, 6),
-        calibration=CalibrationBrief.of(calibration.lines),
+        calibration=CalibrationBrief.of(lines),
         correction=correction,
         outside_s=_outside_s(minutes, new) if minutes.records else run.outside_s,
-        flags=[flag for flag in run.flags if flag not in limit_flags],
+        flags=[flag for flag in run.flags if flag != "line_unfit"],
     )
-    return judged(scaled, minutes, calibration)
+    return judged(with_doubts(scaled, stored, minutes, calibration), minutes, calibration)
+
+
+def _volumes(
+    run: Summary, minutes: Minutes, old: Meter, lines: Lines, correction: str, ratio: float
+) -> Json:
+    """Every standard volume of the summary, so that none of the old calibration's is left."""
+    volumes: Json = dict.fromkeys(OTHER_VOLUMES)
+    if minutes.recorded_m3:
+        volumes["volume_recomputed_m3"] = (run.volume_recomputed_m3 or 0) * ratio
+        for term in ("method", "compensated") if lines.compensated else ("method",):
+            by_term = _ratio(run, minutes, old, lines.meter(term))
+            volumes[f"volume_{term}_m3"] = run.volume_std_m3 * by_term
+    volumes["volume_std_m3"] = volumes[f"volume_{correction}_m3"] = run.volume_std_m3 * ratio
+    return {key: m3 and round(m3, 6) for key, m3 in volumes.items()}
 
 
 def _check_run(run: Summary, minutes: Minutes, calibration: Calibration, correction: str) -> None:

@@ -1,7 +1,5 @@
-"""One run's folder in the archive. Its documents carry digests, so a later change is noticed."""
+"""One run's folder in the archive: what was pulled, and what has been added to it since."""
 
-import hashlib
-import json
 import os
 import re
 from collections.abc import Callable
@@ -11,7 +9,9 @@ from typing import TypeVar
 from hivol import files
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol.runs import summary
+from hivol.runs import amendment, documents
+from hivol.runs.amendment import Amendment
+from hivol.runs.documents import sha256
 from hivol.runs.journal import read_journal
 from hivol.runs.minutes import Minutes
 from hivol.runs.summary import Recomputation, Summary
@@ -19,10 +19,14 @@ from hivol.runs.summary import Recomputation, Summary
 SUMMARY, STORED, MINUTES, TABLE = "summary.json", "board.log", "minutes.bin", "minutes.csv"
 PARTIAL = "minutes.part"
 MAX_FILE_BYTES = 5_000_000
-MAX_DOCUMENT_BYTES = 100_000
-_RECOMPUTED = re.compile(r"recomputed-[0-9a-f]{12}\.json")
+MAX_DOCUMENT_BYTES = documents.MAX_BYTES
 _RESTORE = "Restore it from a copy, or move its folder out of the archive and pull again."
-_DIGEST_KEY = b'  "digest": '
+_MENDS = {
+    SUMMARY: "Pull from that sampler again to mend it.",
+    "revised": "Restore it from a copy, or remove it and pull again.",
+    "recomputed": "Restore it from a copy, or remove it and recompute.",
+    "amended": "Restore it from a copy, or remove it and amend the run again.",
+}
 
 T = TypeVar("T")
 
@@ -34,18 +38,28 @@ class RunFolder:
     def summary(self) -> Summary:
         return self._read(SUMMARY, Summary.from_json)
 
+    def has_additions(self) -> bool:
+        return any(name.partition("-")[0] in _MENDS for name in self.names() if name != SUMMARY)
+
+    def revision(self) -> Summary | None:
+        """The board's latest summary, if it has made more than one."""
+        return self._last_revision(Summary.from_json)
+
     def recomputations(self) -> tuple[Recomputation, ...]:
         """Oldest first."""
-        names = filter(_RECOMPUTED.fullmatch, self.names())
-        found = (self._read(name, Recomputation.from_json) for name in sorted(names))
-        return tuple(sorted(found, key=lambda each: each.time))
+        found = self._added("recomputed", Recomputation.from_json)
+        once = (each for at, each in enumerate(found) if each not in found[:at])
+        return tuple(sorted(once, key=lambda each: each.time))
+
+    def amendments(self) -> tuple[Amendment, ...]:
+        return amendment.in_order(self._added("amended", Amendment.from_json))
 
     def stored(self) -> Json:
-        """The run as the board stored it."""
+        """The run as the board last stored it."""
         entries = read_journal([self.content(STORED)]).entries
         if not entries:
             raise InputError(f"{self.path / STORED} is missing or damaged. {_RESTORE}")
-        return entries[0]
+        return self._last_revision(lambda document: dict(document["board"])) or entries[0]
 
     def records(self) -> bytes:
         """The fullest copy of the minute records."""
@@ -70,7 +84,7 @@ class RunFolder:
         return [
             f"{self.path / name} was changed or removed after it was pulled. {_RESTORE}"
             for name, digest in self.digests().items()
-            if _sha256(self.content(name)) != digest
+            if sha256(self.content(name)) != digest
         ]
 
     def write(self, run: Summary, stored: Json, line: bytes, records: bytes) -> None:
@@ -85,50 +99,32 @@ class RunFolder:
             contents |= {name: records, TABLE: Minutes.decode(records).to_csv(stored)}
         for name, content in contents.items():
             files.write_bytes(self.path / name, content)
-        digests = {name: _sha256(content) for name, content in contents.items()}
+        digests = {name: sha256(content) for name, content in contents.items()}
         files.write_bytes(
-            self.path / SUMMARY, _document("run", run.to_json() | {"sha256": digests})
+            self.path / SUMMARY, documents.encode("run", run.to_json() | {"sha256": digests})
         )
         (self.path / PARTIAL).unlink(missing_ok=True)
 
     def add(self, recomputation: Recomputation) -> None:
-        document = _document("recomputation", recomputation.to_json())
-        files.write_bytes(self.path / f"recomputed-{_sha256(document)[:12]}.json", document)
+        documents.add(self.path, "recomputed", "recomputation", recomputation.to_json())
+
+    def amend(self, change: Amendment) -> None:
+        documents.add(
+            self.path, "amended", "amendment", {"run_id": change.subject} | change.to_json()
+        )
+
+    def revise(self, run: Summary, stored: Json, version: int) -> None:
+        """`version` counts the board's different summaries of this run."""
+        content = {"version": version} | run.to_json() | {"board": stored}
+        documents.add(self.path, "revised", "revision", content)
+
+    def _last_revision(self, build: Callable[[Json], T]) -> T | None:
+        found = self._added("revised", lambda document: (int(document["version"]), build(document)))
+        return max(found, key=lambda each: each[0])[1] if found else None
+
+    def _added(self, prefix: str, build: Callable[[Json], T]) -> list[T]:
+        return [self._read(name, build) for name in documents.named(prefix, self.names())]
 
     def _read(self, name: str, build: Callable[[Json], T]) -> T:
-        path = self.path / name
-        mend = "Pull from that sampler again to mend it."
-        mend = mend if name == SUMMARY else "Restore it from a copy, or remove it and recompute."
-        try:
-            content = files.read_bytes(path, MAX_DOCUMENT_BYTES)
-            document = json.loads(content)
-            if document["format"] > summary.FORMAT:
-                raise InputError(f"{path} comes from a newer hivol. Update hivol to read it.")
-            if not _is_intact(content):
-                raise InputError(f"{path} was changed after it was written. {mend}")
-            if document["run_id"] != self.path.name:
-                raise InputError(f"{path} belongs to run {document['run_id']}. {mend}")
-            return build(document)
-        except (ValueError, KeyError, TypeError, RecursionError) as error:
-            raise InputError(f"{path} is damaged. {mend}") from error
-
-
-def _document(kind: str, content: Json) -> bytes:
-    heading = {"kind": kind, "format": summary.FORMAT}
-    text = json.dumps(heading | content, indent=2, ensure_ascii=False, allow_nan=False)
-    return _sealed(text.removesuffix("\n}").encode() + b",\n")
-
-
-def _sealed(lines: bytes) -> bytes:
-    """A JSON object's lines, closed by a last key that holds their digest."""
-    return b'%s%s"%s"\n}\n' % (lines, _DIGEST_KEY, _sha256(lines).encode())
-
-
-def _is_intact(document: bytes) -> bool:
-    """Whatever line ends a transfer has given it."""
-    document = document.replace(b"\r\n", b"\n")
-    return document == _sealed(document.rpartition(_DIGEST_KEY)[0])
-
-
-def _sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+        mend = _MENDS[name.partition("-")[0]]
+        return documents.read(self.path / name, build, mend, self.path.name)

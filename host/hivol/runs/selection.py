@@ -7,6 +7,7 @@ from datetime import date
 
 from hivol.errors import InputError
 from hivol.runs.archive import CALIBRATION_ID, RUN_ID, Archive
+from hivol.runs.check_log import LoggedCheck
 from hivol.runs.summary import Entry, Summary
 from hivol_shared import calendar
 
@@ -32,7 +33,7 @@ class Selection:
             entry
             for entry in entries
             if (serials is None or entry.pulled.sampler in serials)
-            and self.includes(entry.pulled.start)
+            and self.includes(entry.run.start)
             and self.valid in (None, entry.run.valid)
         ]
 
@@ -63,16 +64,45 @@ def serials_of(sampler: str, entries: Iterable[Entry]) -> set[str]:
     raise InputError(f"No run is from a sampler {sampler!r}. The archive has: {names or 'none'}.")
 
 
+def find_check(archive: Archive, name: str) -> LoggedCheck | None:
+    return archive.find_check(name) if names_calibration(archive, name) else None
+
+
+def shared_names(entries: Iterable[Entry], among: Iterable[str | None] | None = None) -> list[str]:
+    """A warning for each name that two samplers had in their last runs."""
+    wanted = None if among is None else {name.casefold() for name in among if name}
+    last, serials = last_names(entries), defaultdict(list)
+    for serial, name in sorted(last.items()):
+        if name and (wanted is None or name.casefold() in wanted):
+            serials[name.casefold()].append(serial)
+    return [
+        f"Samplers {' and '.join(each)} have the same name, {last[each[0]]!r}, which chooses the "
+        "runs of both. Use a serial number, and rename one with `hivol config set name=NAME`."
+        for each in serials.values()
+        if len(each) > 1
+    ]
+
+
+def last_names(entries: Iterable[Entry]) -> dict[str, str]:
+    """By serial number."""
+    return {entry.pulled.sampler: entry.pulled.sampler_name for entry in entries}
+
+
 def find_run(archive: Archive, name: str) -> Entry:
     """By its own id or its sample's, if all its files are as they were written."""
     if RUN_ID.fullmatch(name) and archive.run_folder(name).is_dir():
         return archive.entry(name)
     listing = archive.runs()
-    found = [run.run_id for run in listing.runs if run.sample_id == name]
+    found = [entry.run.run_id for entry in listing.entries if entry.run.sample_id == name]
     if len(found) > 1:
         raise InputError(f"Sample {name!r} is in runs {', '.join(found[:10])}. Give one of those.")
     if not found:
-        unread = f" {listing.problems[0]}" if listing.problems else ""
+        renamed = [
+            f"Run {entry.run.run_id} had that id, and was amended to {entry.run.sample_id!r}."
+            for entry in listing.entries
+            if entry.pulled.sample_id == name
+        ]
+        unread = "".join(f" {each}" for each in (renamed + listing.problems)[:1])
         raise InputError(
             f"{archive.folder} has no run or sample {name!r}. `hivol runs` lists them.{unread}"
         )
@@ -80,10 +110,10 @@ def find_run(archive: Archive, name: str) -> Entry:
 
 
 def names_calibration(archive: Archive, name: str) -> bool:
-    """A sample's id can have the same form, such as 20260102-000142."""
+    """Or a check. A sample's id can have the same form, such as 20260102-000142."""
     if not CALIBRATION_ID.fullmatch(name):
         return False
-    return all(run.sample_id != name for run in archive.runs().runs)
+    return all(entry.run.sample_id != name for entry in archive.runs().entries)
 
 
 def completeness(

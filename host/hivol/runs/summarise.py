@@ -4,11 +4,13 @@ import dataclasses
 import math
 
 from hivol import times
+from hivol.build import Build
 from hivol.calibration import Calibration, Fit
 from hivol.files import Json
 from hivol.lines import Lines
 from hivol.plans import Plan
 from hivol.runs import validity
+from hivol.runs.doubts import with_doubts
 from hivol.runs.minutes import Minutes
 from hivol.runs.summary import CalibrationBrief, Fault, Outage, Summary
 from hivol.uncertainty import volume_budget
@@ -33,7 +35,8 @@ def summarise(stored: Json, minutes: Minutes, calibration: Calibration | None = 
         valid=False,
         invalid_reasons=[],
     )
-    return judged(run, minutes, calibration or bare_line(stored))
+    calibration = calibration or bare_line(stored)
+    return judged(with_doubts(run, stored, minutes, calibration), minutes, calibration)
 
 
 def bare_line(stored: Json) -> Calibration | None:
@@ -55,10 +58,7 @@ def judged(run: Summary, minutes: Minutes, calibration: Calibration | None) -> S
     if calibration:
         expanded = volume_budget(run, minutes, calibration).expanded
         run = dataclasses.replace(run, volume_uncertainty_m3=round(expanded, 6))
-    broken = validity.broken_limits(run)
-    reasons = validity.other_reasons(run) + list(broken.values())
-    flags = run.flags + list(broken)
-    return dataclasses.replace(run, flags=flags, valid=not reasons, invalid_reasons=reasons)
+    return validity.with_verdict(run)
 
 
 def _identity(stored: Json) -> Json:
@@ -75,6 +75,8 @@ def _identity(stored: Json) -> Json:
         "missed_reason": stored.get("missed"),
         "calibration": calibration and CalibrationBrief.from_stored(calibration),
         "dp_zeros_pa": [zero and Zero(*zero).dp_pa for zero in stored["zeros"]],
+        "closing_zero_pa": Zero(*stored["closing"]["zero"]).dp_pa if "closing" in stored else None,
+        "on_failed_check": settings.get("on_failed_check", "invalidate"),
         "correction": settings["correction"],
         "reference_c": settings["reference_c"],
         "limits": {key: settings[key] for key in sorted(settings) if key.startswith("limit_")},
@@ -140,6 +142,9 @@ def _findings(stored: Json, minutes: Minutes) -> list[str]:
     fewer = len(minutes.records) + minutes.damaged < stored["totals"]["records"]
     if fewer and "detail_dropped" not in stored["flags"]:
         findings.append("detail_missing")
+    line = stored["totals"]["records"] and Lines.from_json(stored["calibration"]).method
+    if line and Build.from_run(stored).objection(line):
+        findings.append("line_unfit")
     if minutes.records:
         meter, total_m3 = meter_for(stored), stored["totals"]["volume_ml"] / 1e6
         claimed_m3 = total_m3 if _is_whole(stored, minutes) else minutes.recorded_m3

@@ -1,13 +1,16 @@
 """A run's summary: what a laboratory needs to know of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from hivol.files import Json
 from hivol.lines import Lines
+from hivol.runs import documents
+from hivol.runs.amendment import Amendment
 from hivol_shared.settings import reference_factor
 
-FORMAT = 1
+FORMAT = documents.FORMAT
+OTHER_VOLUMES = ("volume_recomputed_m3", "volume_method_m3", "volume_compensated_m3")
 
 
 @dataclass(frozen=True)
@@ -93,10 +96,19 @@ class Summary:
     firmware: str
     drive: str = "valve"  # or "speed"
     tuned: str | None = None  # the day of the drive's tuning
+    closing_zero_pa: float | None = None  # the Δp sensor's, after the run
+    unknown_s: float = 0  # with the blower on and no Δp, which may have passed air
+    doubts: dict[str, float] = field(default_factory=dict)  # by cause, in % of the volume
+    on_failed_check: str = "invalidate"  # or "qualify"
+    void_code: str | None = None  # the AQS null code, if the technician voided it
 
     @property
     def verdict(self) -> str:
         return "valid" if self.valid else "missed" if self.end_reason == "missed" else "invalid"
+
+    @property
+    def doubt_percent(self) -> float:
+        return round(sum(self.doubts.values()), 2)
 
     @property
     def reference_factor(self) -> float:
@@ -118,8 +130,8 @@ class Summary:
 
     @classmethod
     def from_json(cls, document: Json) -> Self:
-        document = {"drive": "valve", "tuned": None} | document  # which older summaries lack
-        fields = {name: document[name] for name in cls.__dataclass_fields__}
+        """An older summary lacks the fields that have a default."""
+        fields = {name: document[name] for name in cls.__dataclass_fields__ if name in document}
         calibration = fields["calibration"]
         fields["calibration"] = calibration and CalibrationBrief(**calibration)
         fields["outages"] = [Outage(**outage) for outage in fields["outages"]]
@@ -137,8 +149,10 @@ class Recomputation:
     changes: Json
 
     def applied_to(self, run: Summary) -> Summary:
-        calibration = CalibrationBrief(**self.changes["calibration"])
-        changes: Json = self.changes | {"calibration": calibration}
+        """Before version 0.4.0 it held one standard volume, so the others are then unknown."""
+        changes: Json = dict.fromkeys(OTHER_VOLUMES)
+        changes[f"volume_{self.changes['correction']}_m3"] = self.changes["volume_std_m3"]
+        changes |= self.changes | {"calibration": CalibrationBrief(**self.changes["calibration"])}
         return replace(run, **changes)
 
     def to_json(self) -> Json:
@@ -153,18 +167,35 @@ class Recomputation:
 
 @dataclass(frozen=True)
 class Entry:
-    """A run in the archive: as it was pulled, and each recomputation of it, oldest first."""
+    """A run in the archive: as it was pulled, and all that has been added, oldest first."""
 
     pulled: Summary
     recomputations: tuple[Recomputation, ...] = ()
+    amendments: tuple[Amendment, ...] = ()
+    revision: Summary | None = None  # the board's later summary, if it made one
+    failed_checks: tuple[str, ...] = ()  # the ids of those that bear on it
+    current: Summary | None = None  # which `standing` works out, where more than `run` is needed
 
     @property
     def run(self) -> Summary:
-        """As it now stands. Reports, results and exports use this."""
-        if not self.recomputations:
-            return self.pulled
+        """As it now stands. Tables, reports, results and exports use this."""
+        if self.current or not self.recomputations:
+            return self.current or self.pulled
         return self.recomputations[-1].applied_to(self.pulled)
 
+    @property
+    def listed(self) -> Summary:
+        """As it was pulled, but never valid unless it is so now."""
+        if self.run.valid or not self.pulled.valid:
+            return self.pulled
+        return replace(self.pulled, valid=False, invalid_reasons=self.run.invalid_reasons)
+
+    def additions(self) -> Json:
+        return {
+            "recomputations": [each.to_json() for each in self.recomputations],
+            "amendments": [each.to_json() for each in self.amendments],
+            "failed_checks": list(self.failed_checks),
+        }
+
     def to_json(self) -> Json:
-        later = [recomputation.to_json() for recomputation in self.recomputations]
-        return self.pulled.to_json() | {"recomputations": later}
+        return self.listed.to_json() | self.additions() | {"current": self.run.to_json()}

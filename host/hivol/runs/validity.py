@@ -1,26 +1,38 @@
 """Whether a run is valid, by its flags and by the limits that were set when it started."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 
 from hivol import times
 from hivol.runs import flags
 from hivol.runs.summary import Summary
+from hivol_shared import settings
 
 _STEP_S = 1  # a plan is met to the nearest of the board's steps
+_DEFAULTS = settings.defaults()
 
 # Given a run and its limit: what is wrong, with the figures, or None if the run is within it.
 Rule = Callable[[Summary, float], str | None]
+
+
+def with_verdict(run: Summary) -> Summary:
+    """With the flags of the limits that it breaks, in place of any that it had, and its verdict."""
+    kept = [name for name in run.flags if not (name in flags.TABLE and flags.TABLE[name].limit)]
+    broken = broken_limits(run)
+    reasons = other_reasons(run) + list(broken.values())
+    return replace(run, flags=kept + list(broken), valid=not reasons, invalid_reasons=reasons)
 
 
 def broken_limits(run: Summary) -> dict[str, str]:
     """The flag of each limit that the run breaks, and the reason with its figures."""
     if not run.sampled_s:
         return {}
+    limits = _DEFAULTS | run.limits  # a run from older firmware has fewer
     return {
         name: f"{breach} ({flag.limit})."
         for name, flag in flags.TABLE.items()
-        if flag.limit and (breach := _RULES[name](run, run.limits[flag.limit]))
+        if flag.limit and (breach := _RULES[name](run, limits[flag.limit]))
     }
 
 
@@ -90,6 +102,16 @@ def _calibration_age(run: Summary, limit: float) -> str | None:
     return f"The calibration was {days} days old. A valid run needs one of {limit:g} days at most"
 
 
+def _doubt(run: Summary, limit: float) -> str | None:
+    if (percent := run.doubt_percent) <= limit:
+        return None
+    cause = flags.DOUBTS.get(most := max(run.doubts, key=run.doubts.__getitem__), most)
+    return (
+        f"The volume could be {percent:.3g} % wrong, mainly through {cause}. "
+        f"A valid run has {limit:g} % at most in doubt"
+    )
+
+
 _RULES: dict[str, Rule] = {
     "time_limit": _time,
     "flow_limit": _flow,
@@ -103,4 +125,5 @@ _RULES: dict[str, Rule] = {
         "The flow was outside the calibrated range", lambda run: run.outside_s
     ),
     "calibration_old": _calibration_age,
+    "doubt_limit": _doubt,
 }

@@ -4,7 +4,7 @@ import functools
 import math
 import statistics
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import TracebackType
 from typing import Self
 
@@ -267,6 +267,7 @@ class Bench:
         """Once, before the first work."""
         if self._is_cleared:
             return
+        self.sampler.wait_until_closed()
         if not self._diagnosing:
             check_free(self.sampler, ORDER_S)
             guards.require_sensors(self.sampler)
@@ -325,6 +326,7 @@ def fit_points(
         sampler=str(sampler.settings()["name"]) or sampler.info.serial,
         orifice=orifice,
     )
+    calibration = replace(calibration, board=sampler.info.serial)
     if not all(point.inlet_pa for point in points):
         return calibration
     rh_percent = round(statistics.fmean(reading.rh_percent for reading in readings), 1)

@@ -101,6 +101,7 @@ class FlowCheck:
             dp_pa=round(r.dp_pa, 1),
             temperature_k=round(r.temperature_k, 2),
             pressure_pa=round(r.pressure_pa),
+            line=list(self._lines.method[:2]),
         )
 
     def measure(self, manometer_pa: float, limit_percent: float = FLOW_LIMIT_PERCENT) -> Json:
@@ -143,6 +144,7 @@ def find_leak(bench: Bench, limit_percent: float = LEAK_LIMIT_PERCENT) -> LeakFi
         calibration=lines.id if lines else None,
         dp_pa=round(r.dp_pa, 1),
         suction_pa=None if r.filter_drop_pa is None else round(r.filter_drop_pa),
+        line=list(lines.method[:2]) if lines else None,
     )
 
 

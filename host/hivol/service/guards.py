@@ -21,6 +21,7 @@ class SampleLoadedError(HivolError):
 
 def check_free(sampler: Sampler, for_s: float) -> None:
     """Refuse a job that would disturb a run, or make the board miss a scheduled one."""
+    sampler.wait_until_closed()
     status = sampler.status()
     if status.run:
         raise refusals.error_for({"error": "sampling"})

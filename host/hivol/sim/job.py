@@ -58,7 +58,7 @@ def run_scenario(
         flow = scenario.plan.flow_std_m3_min / reference_factor(sampler.settings())
         tune_drive(board, sampler, scenario.plan.flow_std_m3_min)
         calibration = calibration or calibrate(board, sampler, flow)
-        sampler.upload_calibration(calibration)
+        sampler.upload_calibration(calibration, force=True)
         run_id = begin(board, sampler, scenario, sample_id)
         _wait_for_the_end(board, sampler, scenario, progress)
         truth = _at_reference(board.truth(), reference_factor(sampler.settings()))
@@ -148,7 +148,8 @@ def _is_over(board: SimulatedBoard, sampler: Sampler) -> bool:
     if seen["blower"] or not seen["powered"]:
         return False
     try:
-        return sampler.status().run is None
+        status = sampler.status()
+        return status.run is None and status.state != "closing"
     except LinkError:
         return False
 

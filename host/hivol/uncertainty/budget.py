@@ -17,6 +17,7 @@ LABELS = {
     "time": "Sampled time",
     "gaps": "Estimated gaps",
     "filter_load": "Method's bias under filter load",
+    "doubts": "Zero drift and other doubts",
     "volume": "Volume",
     "mass": "Mass",
     "blank": "Field blank",

@@ -1,6 +1,6 @@
 """What a volume's budget needs to know of a run. `Summary` and `Minutes` have it all."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from hivol_shared.records import Minute
@@ -29,6 +29,8 @@ class Run(Protocol):
     def temperature_mean_c(self) -> float | None: ...
     @property
     def pressure_mean_hpa(self) -> float | None: ...
+    @property
+    def doubts(self) -> Mapping[str, float]: ...
 
 
 class Log(Protocol):

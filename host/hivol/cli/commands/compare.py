@@ -14,7 +14,7 @@ from hivol.errors import InputError
 from hivol.results import compare
 from hivol.results.compare import Comparison, Pair
 from hivol.runs.archive import RUN_ID, Archive
-from hivol.runs.selection import Selection, find_run, names_calibration
+from hivol.runs.selection import Selection, find_run, names_calibration, shared_names
 from hivol.runs.summary import Entry
 from hivol.uncertainty import Assumptions
 
@@ -86,6 +86,7 @@ def _of_runs(
     a: str, b: str, archive: Archive, given: Assumptions, lab: LabOptions, lab_file: Path | None
 ) -> Comparison:
     listing = archive.runs()
+    options.warn_all(shared_names(listing.entries, (a, b)))
     sides = [_entries(name, archive, listing.entries) for name in (a, b)]
     by_time = any(len(side) > 1 for side in sides)
     if lab_file is None:
@@ -100,7 +101,7 @@ def _of_runs(
 
 
 def _entries(name: str, archive: Archive, entries: list[Entry]) -> list[Entry]:
-    if RUN_ID.fullmatch(name) or any(entry.pulled.sample_id == name for entry in entries):
+    if RUN_ID.fullmatch(name) or any(entry.run.sample_id == name for entry in entries):
         return [find_run(archive, name)]
     try:
         return Selection(name).of(entries)

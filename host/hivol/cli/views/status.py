@@ -10,6 +10,7 @@ _STATES = {
     "zeroing": "zeroing its Δp sensor, with the blower off",
     "starting": "about to start the blower, once the drive is in place",
     "paused": "paused until the next window",
+    "closing": "closing its last run: leave the filter and the power as they are",
     "bench": "being calibrated or checked",
 }
 

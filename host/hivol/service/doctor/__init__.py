@@ -33,6 +33,7 @@ class Examination:
 
 def why_not_blow(sampler: Sampler) -> str | None:
     """The reason to leave the blower alone, if there is one."""
+    sampler.wait_until_closed()
     status = sampler.status()
     if status.run:
         return "A run is under way."

@@ -1,0 +1,64 @@
+"""All that is known of one run, and what an error in a reading would do to its volume."""
+
+import math
+from dataclasses import dataclass, replace
+
+from hivol.calibration import Calibration
+from hivol.files import Json
+from hivol.runs.minutes import Minutes
+from hivol.runs.summary import Summary
+from hivol.uncertainty.state import USUAL_BETA, state_of
+from hivol_shared.records import Zero
+
+_LEAST_SHARE = 0.01  # of a reading, below which a correction of it does not go
+_MOST_DROP = 0.6  # of the barometer's reading, as on the board
+
+
+@dataclass(frozen=True)
+class Doubt:
+    cause: str  # one of `flags.DOUBTS`
+    share: float  # of the volume, by which it could be wrong
+    is_flagged: bool = True
+
+
+class Evidence:
+    """Times are seconds from the run's start. Firmware before 0.4.0 has no `closing` or jumps."""
+
+    def __init__(
+        self, run: Summary, stored: Json, minutes: Minutes, calibration: Calibration
+    ) -> None:
+        self.run, self.stored, self.calibration = run, stored, calibration
+        self.minutes = [minute for minute in minutes.records if minute.sampled_ms and minute.dp_pa]
+        self.state = state_of(run, self.minutes, calibration)
+        self.meter = calibration.lines.meter(run.correction)
+        self.end_s: int = stored["end_s"]
+        self.closing: Json | None = stored.get("closing")
+        is_still = self.closing and "blower_stuck_on" not in stored["flags"]
+        listed = [*stored["zeros"], stored["closing"]["zero"] if is_still else None]
+        self.zeros = [Zero(*zero) if zero else None for zero in listed]
+
+    def jumps(self, what: str) -> list[list[int]]:
+        """Each as its second and its sizes."""
+        listed = self.stored.get("jumps", [])
+        return [[at_s, *sizes] for at_s, kind, *sizes in listed if kind == what]
+
+    def blowing_s(self, begin_s: float = 0, end_s: float = math.inf) -> float:
+        """How long the blower was meant to run between those times."""
+        end_s = min(end_s, self.end_s)
+        return sum(max(0, min(end_s, e) - max(begin_s, b)) for b, e in self.stored["windows"])
+
+    def share(self, begin_s: float = 0, end_s: float = math.inf) -> float:
+        """Of the volume, which was drawn between those times."""
+        return min(1.0, self.blowing_s(begin_s, end_s) / self.run.sampled_s)
+
+    def error(self, reading: str, too_high: float) -> float:
+        """Of the flow, as a share, if one of the meter's readings was too high by so much."""
+        value = getattr(self.state, reading)
+        true = replace(self.state, **{reading: max(_LEAST_SHARE * value, value - too_high)})
+        return self.state.flow(self.meter) / true.flow(self.meter) - 1
+
+    def error_of_drop(self, unseen_pa: float) -> float:
+        """Of the flow, as a share, if the filter dropped so much more than was allowed for."""
+        state, beta = self.state, self.calibration.beta or USUAL_BETA
+        drop_pa = min(abs(unseen_pa), _MOST_DROP * state.pressure_pa)
+        return state.physical_term(0, beta) / state.physical_term(drop_pa, beta) - 1
