@@ -99,6 +99,7 @@ class Adjustment(Finding):
     instrument: str = ""
 
 
+FINDINGS: dict[str, type[Finding]] = {"flow": FlowFinding, "leak": LeakFinding}  # that can fail
 F = TypeVar("F", bound=Finding)
 
 

@@ -82,6 +82,11 @@ class Outcome:
         return abs(self.error_percent) - abs(self.usual_error_percent)
 
     @property
+    def is_covered(self):
+        run = self.run
+        return 100 * run.volume_uncertainty_m3 / run.volume_std_m3 >= abs(self.error_percent)
+
+    @property
     def is_wrong_and_valid(self):
         return self.run.valid and self.worse_percent > MOST_WORSE_PERCENT
 
@@ -203,10 +208,8 @@ class Station:
                 and self._needs_adjusting(outcome)
             ):
                 return "adjust"
-            is_covered = outcome.run.volume_uncertainty_m3 / outcome.run.volume_std_m3 * 100
-            if fault.name == "blockage" and fault.at_s < _SETTLED_S:
-                if is_covered >= abs(outcome.error_percent):
-                    return "uncertainty"
+            if fault.name == "blockage" and fault.at_s < _SETTLED_S and outcome.is_covered:
+                return "uncertainty"
         return None
 
     def _leak_check_voids(self, run):
@@ -250,7 +253,7 @@ def station(site):
 
 
 def sweep(rng, place, days, runs):
-    """So many runs on each of so many days. A run that the board refuses to start is drawn again."""
+    """So many runs on each of so many days. One that the board refuses is drawn again."""
     for day in (draw_day(rng) for _ in range(days)):
         usual, left = place.sample(day), runs
         while left:

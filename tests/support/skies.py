@@ -1,7 +1,7 @@
 """Weather that must not be taken for a fault.
 
-The files are days at Greensboro, North Carolina, from NREL's TMY3 data set, station 723170. They are
-hourly, so a gust front is added to each, as sharp as one can be.
+The files are days at Greensboro, North Carolina, from NREL's TMY3 data set, station 723170. They
+are hourly, so a gust front is added to each, as sharp as one can be.
 """
 
 from dataclasses import replace

@@ -18,7 +18,7 @@ from hivol.board.settings import Settings, Value
 from hivol.board.status import Status, stored_tuning
 from hivol.calibration import Calibration
 from hivol.errors import BoardError, HivolError, InputError
-from hivol.files import Json
+from hivol.files import Json, fields_of
 from hivol.lines import Lines
 from hivol.plans import Plan, Schedule
 from hivol.runs.archive import DEFAULT_FOLDER, Archive
@@ -48,8 +48,7 @@ class Sampler:
             raise HivolError(
                 f"The board's firmware, {hello['firmware']}, is too new for us. Update hivol."
             )
-        known = (hello[key] for key in ("serial", "store", "firmware", "profile"))
-        self.info = Info(*known, closes=hello.get("closes", False))
+        self.info = Info(**fields_of(Info, hello))
         self._checks: dict[int, bytes] = {}  # the newest files of that journal
 
     def status(self) -> Status:

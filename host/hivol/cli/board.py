@@ -1,6 +1,7 @@
 """What the commands that talk to a board, or use an archive, have in common."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -18,14 +19,17 @@ port_option = click.option(
     metavar="PORT",
     help="A device or a pyserial URL. By default $HIVOL_PORT, or else the only likely board.",
 )
-archive_option = click.option(
+_archive = functools.partial(
+    click.option,
     "--archive",
     type=click.Path(file_okay=False, path_type=Path),
     default=DEFAULT_FOLDER,
     envvar="HIVOL_ARCHIVE",
     metavar="DIR",
-    help=f"The archive's folder. By default $HIVOL_ARCHIVE, or else {DEFAULT_FOLDER}.",
 )
+_BY_DEFAULT = f"By default $HIVOL_ARCHIVE, or else {DEFAULT_FOLDER}."
+archive_option = _archive(help=f"The archive's folder. {_BY_DEFAULT}")
+clash_option = _archive(help=f"Where to look for ids and names that are taken. {_BY_DEFAULT}")
 flow_option = click.option(
     "--flow",
     type=Quantity("flow", "m3/min", positive=True),

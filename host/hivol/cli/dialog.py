@@ -1,24 +1,20 @@
 """Questions for the person at the sampler. They go to standard error, so --json stays clean."""
 
 import contextlib
-import datetime
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from hivol import times, units
 from hivol.board.sampler import Sampler
-from hivol.board.settings import check_text
 from hivol.calibration import Orifice
-from hivol.cli import options
+from hivol.cli import certificate, options
 from hivol.cli.board import progress_bar
 from hivol.cli.output import note
 from hivol.cli.params import Date, Quantity
 from hivol.errors import HivolError, InputError
-from hivol.methods.orifice import OrificeCalibration
 from hivol.service import guards
 from hivol.service.bench import Bench, BenchStoppedError
 from hivol.service.guards import require_sensors
@@ -27,7 +23,6 @@ from hivol.service.manometer import orifice_warnings, parse_manometer
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 POLL_S = 0.1
-_PAIR = ("orifice_slope", "orifice_intercept")
 
 
 def is_attended() -> bool:
@@ -129,11 +124,7 @@ def on_standard_error(wanted: bool) -> Iterator[None]:
 def bench_options(warm_up: str) -> Callable[[F], F]:
     """The orifice's options reach the command as keywords, for `choose_orifice`."""
     return options.together(
-        click.option("--orifice", type=options.FILE, help="One saved by `hivol orifice fit`."),
-        options.quantity("--orifice-slope", _PAIR[0], "number", "The certificate's Qstd slope."),
-        options.quantity("--orifice-intercept", _PAIR[1], "number", "Its Qstd intercept."),
-        click.option("--orifice-serial", metavar="TEXT", help="The orifice's serial number."),
-        click.option("--orifice-certified", type=Date(), help="The certificate's date."),
+        certificate.declared(),
         click.option(
             "--unit",
             type=click.Choice(("inH2O", "mmH2O", "cmH2O", "Pa", "hPa"), case_sensitive=False),
@@ -154,29 +145,12 @@ def bench_options(warm_up: str) -> Callable[[F], F]:
 
 def choose_orifice(sampler: Sampler, given: dict[str, Any]) -> tuple[Orifice, list[str]]:
     """That of the options, or else the last one used, or else what is typed. And its warnings."""
-    orifice = _from_options(**given) or _last_used(sampler) or _typed()
+    orifice = certificate.given(**given) or _last_used(sampler) or _typed()
     warnings = orifice_warnings(orifice, sampler.local_time().date())
     options.warn_all(warnings)
     if warnings and is_attended() and not confirm("Go on with this orifice?", default=False):
         raise click.Abort
     return orifice, warnings
-
-
-def _from_options(
-    orifice: Path | None,
-    orifice_slope: float | None,
-    orifice_intercept: float | None,
-    orifice_serial: str | None,
-    orifice_certified: datetime.date | None,
-) -> Orifice | None:
-    if (orifice_slope, orifice_intercept, orifice_serial, orifice_certified) == (None,) * 4:
-        return OrificeCalibration.load(orifice).as_standard() if orifice else None
-    if orifice or orifice_slope is None or orifice_intercept is None:
-        raise click.UsageError(
-            "Give either --orifice alone, or both --orifice-slope and --orifice-intercept."
-        )
-    certified = orifice_certified.isoformat() if orifice_certified else None
-    return Orifice(orifice_slope, orifice_intercept, _serial(orifice_serial or ""), certified)
 
 
 def _last_used(sampler: Sampler) -> Orifice | None:
@@ -196,11 +170,6 @@ def _typed() -> Orifice:
     return Orifice(
         ask("Orifice slope", lambda text: Quantity("number", positive=True)(text) or 0.0),
         ask("Orifice intercept", lambda text: units.parse_quantity(text, "number")),
-        ask("Orifice serial number", _serial, default=""),
+        ask("Orifice serial number", certificate.serial, default=""),
         ask("Certified on (YYYY-MM-DD)", lambda text: str(Date()(text)) if text else None, ""),
     )
-
-
-def _serial(text: str) -> str:
-    check_text("The orifice's serial number", text.strip())
-    return text.strip()

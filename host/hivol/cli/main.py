@@ -24,6 +24,7 @@ _JOBS = {
         "export",
         "compare",
         "uncertainty",
+        "amend",
         "recompute",
         "verify",
     ),

@@ -6,12 +6,12 @@ from datetime import date, datetime
 from markupsafe import Markup
 
 from hivol.calibration import Calibration
-from hivol.checks import Check, FlowFinding, read_check
-from hivol.files import Json
+from hivol.checks import FINDINGS, Check, Finding, read_check
 from hivol.plans import Plan
 from hivol.report.page import render
 from hivol.report.run_plot import run_plot
 from hivol.runs.archive import Archive
+from hivol.runs.check_log import LoggedCheck
 from hivol.runs.minutes import Minutes, flow_by
 from hivol.runs.summary import Entry, Summary
 from hivol.tuning import drive_words
@@ -37,7 +37,7 @@ def run_report(archive: Archive, run_id: str, assumptions: Assumptions = DEFAULT
         calibration=calibration,
         first=archive.calibration(entry.pulled),
         days_before=lambda day: (date.fromisoformat(run.start[:10]) - date.fromisoformat(day)).days,
-        checks=_nearest_checks(archive.flow_checks(run.sampler), run),
+        checks=_nearest_checks(archive.checks(run.sampler).checks, run),
         digests=archive.digests(run_id),
     )
 
@@ -56,14 +56,15 @@ def _plot(
     return run_plot(run, minutes.records, plan.windows, flow) if minutes.records else None
 
 
-def _nearest_checks(stored: list[Json], run: Summary) -> dict[str, Check[FlowFinding] | None]:
-    start = datetime.fromisoformat(run.start)
-
-    def first(records: list[Json]) -> Check[FlowFinding] | None:
-        if not records:
-            return None
-        check = read_check(records[0], FlowFinding)
-        return replace(check, time=check.time.astimezone(start.tzinfo))
-
-    before = sum(datetime.fromisoformat(each["time"]) <= start for each in stored)
-    return {"before": first(stored[:before][-1:]), "after": first(stored[before:])}
+def _nearest_checks(logged: list[LoggedCheck], run: Summary) -> dict[str, Check[Finding] | None]:
+    """By their labels. Leak checks are shown only where there are any."""
+    zone, nearest = datetime.fromisoformat(run.start).tzinfo, {}
+    for kind, finding in FINDINGS.items():
+        own = [each for each in logged if each.kind == kind and each.verdict is not None]
+        before = sum(each.is_before(run) for each in own)
+        for when, side in (("before", own[:before][-1:]), ("after", own[before:])):
+            check = read_check(side[0].record, finding) if side else None
+            if check or kind == "flow":
+                label = f"{kind.capitalize()} check {when}"
+                nearest[label] = check and replace(check, time=check.time.astimezone(zone))
+    return nearest

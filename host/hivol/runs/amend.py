@@ -3,11 +3,12 @@
 from typing import Any
 
 from hivol import times
+from hivol.checks import FINDINGS
 from hivol.errors import InputError
 from hivol.runs import amendment, documents
 from hivol.runs.amendment import VOIDED_BY_OPERATOR, Amendment
 from hivol.runs.archive import Archive
-from hivol.runs.check_log import KINDS, LoggedCheck
+from hivol.runs.check_log import LoggedCheck
 from hivol.runs.summary import Entry
 from hivol_shared import settings
 
@@ -60,7 +61,7 @@ def amend_check(
             f"{archive.folder} has no check {check_id!r}. Pull from its sampler, and see "
             "`hivol check list --archive`."
         )
-    if check.kind not in KINDS and (void, audit) != (None, None):
+    if check.kind not in FINDINGS and (void, audit) != (None, None):
         raise InputError(
             f"{check_id} adjusted a sensor, and can only take a note. Use `hivol adjust` again."
         )

@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
+from hivol.checks import FINDINGS
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.runs import amendment, documents, mirror
@@ -17,7 +18,6 @@ from hivol.runs.amendment import Amendment
 from hivol.runs.summary import CalibrationBrief, Summary
 from hivol_shared.flow import standard_flow
 
-KINDS = ("flow", "leak")  # those that can fail
 AMENDMENTS = "checks"  # the folder, in a sampler's
 _SAME_LINE = 1e-5  # a board's floats have seven digits
 _USUAL_LIMIT_PERCENT = 7.0  # for a script's record that has none
@@ -62,7 +62,7 @@ class LoggedCheck:
     def verdict(self) -> bool | None:
         """Whether it passed. None if it shows nothing, as a leak check without suction does."""
         record = self.record
-        if self.is_void or self.kind not in KINDS or "passed" not in record:
+        if self.is_void or self.kind not in FINDINGS or "passed" not in record:
             return None
         is_tight = record.get("percent_difference", 1) <= (record.get("limit_percent") or 0)
         return True if record["passed"] else None if self.kind == "leak" and is_tight else False

@@ -238,6 +238,7 @@ DOUBTS = {
     "barometers_disagree": "barometers that disagree",
     "thermometers_disagree": "thermometers that disagree",
 }
+DOUBT_WORTH_TELLING_PERCENT = 0.3  # on the screen. A day's drift is less.
 
 ENDS = {
     "completed": End("It ran to its planned end."),
@@ -282,3 +283,13 @@ def explain(flag: str) -> str:
 def explain_end(end_reason: str, missed_reason: str | None = None) -> str:
     words = END_REASONS.get(end_reason, f"It ended as {end_reason!r}.")
     return f"{words} {MISSED_REASONS.get(missed_reason, missed_reason)}" if missed_reason else words
+
+
+def explain_doubts(doubts: dict[str, float]) -> str:
+    """The greatest first.
+
+    >>> explain_doubts({"zero_drift": 0.05, "flow_unknown": 0.4})
+    "0.4 % from time in which the flow is unknown; 0.05 % from the drift of the Δp sensor's zero"
+    """
+    causes = sorted(doubts, key=doubts.__getitem__, reverse=True)
+    return "; ".join(f"{doubts[cause]:.3g} % from {DOUBTS.get(cause, cause)}" for cause in causes)

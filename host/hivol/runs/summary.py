@@ -99,6 +99,7 @@ class Summary:
     closing_zero_pa: float | None = None  # the Δp sensor's, after the run
     unknown_s: float = 0  # with the blower on and no Δp, which may have passed air
     doubts: dict[str, float] = field(default_factory=dict)  # by cause, in % of the volume
+    drop_by_drive_pa: float | None = None  # the filter's, roughly, where it was not measured
     on_failed_check: str = "invalidate"  # or "qualify"
     void_code: str | None = None  # the AQS null code, if the technician voided it
 

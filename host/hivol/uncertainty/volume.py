@@ -70,6 +70,8 @@ def _filter_load(
     drops_pa = (1000 * given.filter_min_kpa, 1000 * given.filter_max_kpa)
     if state.filter_drop_pa is not None:
         drops_pa = (state.filter_drop_pa, state.filter_drop_pa)
+    elif (by_drive_pa := run.drop_by_drive_pa or 0) > 1000 * DEFAULTS.filter_max_kpa:
+        drops_pa = (drops_pa[0], max(drops_pa[1], by_drive_pa))
     flow = run.flow_at_25_c
     low, high = (method_bias(state, drop, flow, calibration, given) for drop in drops_pa)
     return _method_share(run, minutes) * math.hypot((low + high) / 2, rectangular((high - low) / 2))

@@ -4,10 +4,12 @@ from pathlib import Path
 
 import click
 
+from hivol import times
 from hivol.board import settings, settings_file
-from hivol.board.sampler import connect
-from hivol.cli.board import port_option
-from hivol.cli.options import FILE
+from hivol.board.sampler import Sampler, connect
+from hivol.cli.board import clash_option, port_option
+from hivol.cli.clashes import entries_if_any, name_warnings
+from hivol.cli.options import FILE, warn_all
 from hivol.cli.output import example, json_option, note, print_json, print_table
 
 
@@ -33,9 +35,10 @@ def _complete_key(ctx: click.Context, param: click.Parameter, typed: str) -> lis
 @click.argument(
     "pairs", nargs=-1, required=True, metavar="KEY=VALUE...", shell_complete=_complete_key
 )
+@clash_option
 @port_option
 @json_option
-def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
+def set_(pairs: tuple[str, ...], archive: Path, port: str | None, as_json: bool) -> None:
     """Change settings: all of them, or none. A bare number is in the unit that ends the key."""
     values: settings.Settings = {}
     for pair in pairs:
@@ -44,9 +47,10 @@ def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
             raise click.UsageError(f"{pair!r}: give each setting once, as KEY=VALUE.")
         values[key] = settings.parse(key, text)
     with connect(port) as sampler:
-        sampler.configure(**values)
+        warnings = _configure(sampler, values, archive)
         current = sampler.settings()
     _print(current if as_json else {key: current[key] for key in values}, as_json)
+    warn_all(warnings)
 
 
 @command.command(epilog=example("hivol config save network.toml"))
@@ -66,19 +70,37 @@ def save(file: Path, everything: bool, port: str | None, as_json: bool) -> None:
 
 @command.command(epilog=example("hivol config apply network.toml"))
 @click.argument("file", type=FILE)
+@clash_option
 @port_option
 @json_option
-def apply(file: Path, port: str | None, as_json: bool) -> None:
+def apply(file: Path, archive: Path, port: str | None, as_json: bool) -> None:
     """Change the settings that a file names: all of them, or none."""
     values = settings_file.load(file)
     with connect(port) as sampler:
         before = sampler.settings()
-        sampler.configure(**values)
+        warnings = _configure(sampler, values, archive)
         current = sampler.settings()
     changed = {key: current[key] for key in values if current[key] != before[key]}
     if as_json or changed:
         _print(current if as_json else changed, as_json)
     note(f"{len(changed)} of the {len(values)} settings in {file} changed.")
+    warn_all(warnings)
+
+
+def _configure(sampler: Sampler, values: settings.Settings, archive: Path) -> list[str]:
+    """Returns the warnings. A schedule keeps its local time, so a new time zone moves it."""
+    old_h, schedules = float(sampler.settings()["utc_offset_h"]), sampler.schedules()
+    sampler.configure(**values)
+    later_s = 3600 * (old_h - float(values.get("utc_offset_h", old_h)))
+    warnings = [
+        f"Schedule {each.id} still starts on {each.start:%Y-%m-%d at %H:%M} local time, which the "
+        f"new time zone moves {times.span(abs(later_s))} {'later' if later_s > 0 else 'earlier'}. "
+        "If that is not what you want, remove it and add it again."
+        for each in (schedules if later_s else ())
+    ]
+    if name := str(values.get("name", "")):
+        warnings += name_warnings(entries_if_any(archive), sampler.info.serial, name)
+    return warnings
 
 
 def _print(values: settings.Settings, as_json: bool) -> None:

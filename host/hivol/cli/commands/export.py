@@ -21,7 +21,7 @@ from hivol.export import aqs, tables
 from hivol.export.aqs_file import aqs_file
 from hivol.results import Results
 from hivol.runs.archive import Archive
-from hivol.runs.selection import Selection
+from hivol.runs.selection import Selection, shared_names
 from hivol.tables import write_table
 from hivol.tables.writer import Rows
 from hivol.uncertainty import Assumptions
@@ -136,6 +136,7 @@ def _rows(
 ) -> Rows:
     listing = archive.runs()
     entries = selection.of(listing.entries)
+    options.warn_all(shared_names(listing.entries, [selection.sampler]))
     if joined:
         return tables.result_rows(tables.chosen_results(joined.results, entries, selection))
     options.warn_all(listing.problems)

@@ -1,15 +1,16 @@
 """hivol recompute"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from hivol.calibration import Calibration
-from hivol.cli import options, output
+from hivol.cli import certificate, options, output
 from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
 from hivol.runs.archive import CALIBRATION_ID, Archive
-from hivol.runs.recompute import corrected_line, recompute
+from hivol.runs.recompute import corrected_line, recompute, recompute_own
 from hivol.runs.selection import find_run
 from hivol.runs.summary import Entry, Summary
 
@@ -17,7 +18,8 @@ from hivol.runs.summary import Entry, Summary
 @click.command(
     "recompute",
     epilog=output.example(
-        "hivol recompute PUF-0142 PUF-0143 --calibration fixed.json --reason 'Orifice recertified'"
+        "hivol recompute PUF-0142 PUF-0143 --calibration fixed.json --reason 'Point 3 mistyped'",
+        "hivol recompute PUF-0142 --orifice 2027.json --reason 'Orifice recertified'",
     ),
 )
 @click.argument("names", metavar="RUN...", nargs=-1, required=True)
@@ -25,12 +27,14 @@ from hivol.runs.summary import Entry, Summary
 @click.option("--calibration", "source", metavar="FILE|ID", help="The corrected calibration.")
 @options.quantity("--slope", "slope", "number", "Or a corrected slope,")
 @options.quantity("--intercept", "intercept", "number", "with its intercept.")
+@certificate.declared()
 @click.option("--reason", required=True, help="Why. It is stored, and printed in the report.")
 @click.option(
     "--correction",
     type=click.Choice(["method", "compensated"]),
     help="The flow term. By default, the run's own.",
 )
+@click.option("--force", is_flag=True, help="Take a calibration from another board.")
 @output.json_option
 def command(
     names: tuple[str, ...],
@@ -40,23 +44,33 @@ def command(
     intercept: float | None,
     reason: str,
     correction: str | None,
+    force: bool,
     as_json: bool,
+    **given: Any,
 ) -> None:
     """Work out runs' volumes again, under a corrected calibration.
 
-    The result is stored beside what was pulled, which stays as it is. Reports, results and
-    exports then use it. To undo it, recompute under the first calibration.
+    With an orifice's new certificate, or with --correction alone, each run keeps its own
+    calibration's readings. The result is stored beside what was pulled, which stays as it is.
+    Reports, results and exports then use it. To undo it, recompute under the first calibration.
     """
     store = Archive(archive)
     runs = [find_run(store, name).pulled for name in names]
-    calibration = _calibration(store, runs, source, slope, intercept)
-    entries = recompute(store, [run.run_id for run in runs], calibration, reason, correction)
+    run_ids, orifice = [run.run_id for run in runs], certificate.given(**given)
+    is_own = (source, slope, intercept) == (None,) * 3
+    if is_own and (orifice or correction):
+        entries = recompute_own(store, run_ids, reason, orifice, correction)
+    else:
+        calibration = _calibration(store, runs, source, slope, intercept)
+        calibration = calibration.with_orifice(orifice) if orifice else calibration
+        entries = recompute(store, run_ids, calibration, reason, correction, force)
     if as_json:
         output.print_json({"runs": [entry.to_json() for entry in entries]})
     else:
         headers = ("Run", "Sample", "Pulled m³", "Now m³", "Change %", "Verdict")
         print_columns(headers, map(_row, entries), text_columns=(0, 1, 5))
-        click.echo(f"\nStored beside the originals, under calibration {calibration.id}.")
+        used = {each.run.calibration.id for each in entries if each.run.calibration}
+        click.echo(f"\nStored beside the originals, under calibration {', '.join(sorted(used))}.")
     for entry in (entry for entry in entries if entry.pulled.valid and not entry.run.valid):
         output.warn(f"{entry.run.run_id} is now invalid. {' '.join(entry.run.invalid_reasons)}")
 
@@ -72,7 +86,9 @@ def _calibration(
         is_id = CALIBRATION_ID.fullmatch(source)
         return archive.find_calibration(source) if is_id else Calibration.load(Path(source))
     if source or slope is None or intercept is None:
-        raise click.UsageError("Give either --calibration, or --slope with --intercept.")
+        raise click.UsageError(
+            "Give either --calibration, or --slope with --intercept, or an orifice's certificate."
+        )
     return corrected_line(runs, slope, intercept)
 
 

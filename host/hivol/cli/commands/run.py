@@ -1,6 +1,7 @@
 """hivol run"""
 
 from datetime import datetime
+from pathlib import Path
 
 import click
 
@@ -8,6 +9,7 @@ from hivol import times
 from hivol.board.sampler import connect
 from hivol.board.status import Status
 from hivol.cli import board
+from hivol.cli.clashes import sample_warnings
 from hivol.cli.output import example, json_option, note, print_json, warn
 from hivol.cli.views.run import standard
 from hivol.errors import HivolError
@@ -27,6 +29,7 @@ def command() -> None:
 @board.duration_option
 @board.volume_option
 @click.option("--sample", metavar="ID", help="The sample's id. By default that of the loaded one.")
+@board.clash_option
 @board.port_option
 @json_option
 def start(
@@ -34,6 +37,7 @@ def start(
     duration: float | None,
     volume: float | None,
     sample: str | None,
+    archive: Path,
     port: str | None,
     as_json: bool,
 ) -> None:
@@ -46,6 +50,7 @@ def start(
         raise click.UsageError("A run needs an end. Give --duration, --volume or both.")
     with connect(port) as sampler:
         plan = Plan.lasting(board.flow_or_default(sampler, flow), duration, volume)
+        clashes = sample_warnings(sampler.status(), sample, archive)
         run_id = sampler.start_run(plan, sample)
         note(f"Run {run_id} is zeroing the Δp sensor{_lead(sampler.status())}.")
         board.warn_of_room(sampler, plan)
@@ -60,7 +65,7 @@ def start(
         click.echo(f"Sampling at {plan.flow_std_m3_min:g} standard m³/min until {until}.")
     else:
         click.echo("The run is over already. `hivol pull` fetches it.")
-    for warning in status.warnings:
+    for warning in clashes + status.warnings:
         warn(warning)
 
 
@@ -78,10 +83,16 @@ def _lead(status: Status) -> str:
 @board.port_option
 @json_option
 def stop(port: str | None, as_json: bool) -> None:
-    """End the run under way. Everything that it has sampled is kept."""
+    """End the run under way. Everything that it has sampled is kept.
+
+    It returns once the board has checked that the air is still, which takes some 20 s.
+    """
     with connect(port) as sampler:
+        if sampler.status().run:
+            note("Stopping, and checking that the air is still. That takes some 20 s.")
         run_id = sampler.stop_run()
-        last = sampler.status().last_run if run_id else None
+        status = sampler.status()
+    last = status.last_run if run_id else None
     if as_json:
         print_json({"run_id": run_id, "volume_std_m3": last and last.volume_std_m3})
     elif last:
@@ -89,3 +100,5 @@ def stop(port: str | None, as_json: bool) -> None:
         click.echo(f"Run {run_id} is stopped, with {volume}. `hivol pull` fetches it.")
     else:
         click.echo("No run is under way.")
+    for warning in status.warnings:
+        warn(warning)

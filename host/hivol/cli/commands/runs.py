@@ -11,7 +11,7 @@ from hivol.cli.board import archive_option
 from hivol.cli.output import example, json_option, warn, wrapped
 from hivol.cli.views.run import print_runs
 from hivol.runs.archive import Archive
-from hivol.runs.selection import Completeness, Selection, completeness
+from hivol.runs.selection import Completeness, Selection, completeness, shared_names
 from hivol.runs.summary import Entry
 
 
@@ -43,14 +43,22 @@ def command(archive: Path, selection: Selection, every: int | None, as_json: boo
         _print(entries, counts, f"days of the 1-in-{every} calendar" if every else "scheduled runs")
     else:
         click.echo(f"There are no runs in {archive}. `hivol pull` fetches them from a board.")
-    for problem in listing.problems:
+    for problem in listing.problems + shared_names(listing.entries):
         warn(problem)
 
 
 def _print_json(entries: list[Entry], counts: list[Completeness], problems: list[str]) -> None:
     """A run to a line: indenting would take longer than reading the archive."""
     encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
-    runs = ",\n".join(encode(entry.to_json()) for entry in entries)
+
+    def line(entry: Entry) -> str:
+        """Most runs stand as they were pulled, and need encoding only once."""
+        if entry.run is not entry.pulled:
+            return encode(entry.to_json())
+        run = encode(entry.pulled.to_json())
+        return f'{run[:-1]}, {encode(entry.additions())[1:-1]}, "current": {run}}}'
+
+    runs = ",\n".join(map(line, entries))
     rest = encode({"completeness": [vars(each) for each in counts], "problems": problems})
     click.echo(f'{{"runs": [\n{runs}\n], {rest[1:]}')
 
@@ -58,7 +66,8 @@ def _print_json(entries: list[Entry], counts: list[Completeness], problems: list
 def _print(entries: list[Entry], counts: list[Completeness], due: str) -> None:
     if entries:
         recomputed = {entry.pulled.run_id for entry in entries if entry.recomputations}
-        print_runs([entry.run for entry in entries], recomputed)
+        amended = {entry.pulled.run_id for entry in entries if entry.amendments}
+        print_runs([entry.run for entry in entries], recomputed, amended)
     else:
         click.echo("No run passes these filters.")
     if counts:

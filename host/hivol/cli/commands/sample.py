@@ -1,10 +1,13 @@
 """hivol sample"""
 
+from pathlib import Path
+
 import click
 
 from hivol import times
 from hivol.board.sampler import connect
-from hivol.cli.board import port_option
+from hivol.cli.board import clash_option, port_option
+from hivol.cli.clashes import sample_warnings
 from hivol.cli.output import example, json_option, print_json, warn
 
 
@@ -15,15 +18,16 @@ def command() -> None:
 
 @command.command(epilog=example("hivol sample load PUF-18"))
 @click.argument("sample_id", default="", metavar="[ID]")
+@clash_option
 @port_option
 @json_option
-def load(sample_id: str, port: str | None, as_json: bool) -> None:
+def load(sample_id: str, archive: Path, port: str | None, as_json: bool) -> None:
     """Let the next scheduled run go ahead, on this sample.
 
     A filter is sampled once: without a newly loaded one, a scheduled run is logged as missed.
     Holding the board's button for 3 s loads a sample without an id.
     """
-    _change(sample_id, port, as_json)
+    _change(sample_id, port, as_json, archive)
 
 
 @command.command(epilog=example("hivol sample unload"))
@@ -34,8 +38,11 @@ def unload(port: str | None, as_json: bool) -> None:
     _change(None, port, as_json)
 
 
-def _change(sample_id: str | None, port: str | None, as_json: bool) -> None:
+def _change(
+    sample_id: str | None, port: str | None, as_json: bool, archive: Path | None = None
+) -> None:
     with connect(port) as sampler:
+        clashes = sample_warnings(sampler.status(), sample_id, archive) if archive else []
         sampler.load_sample(sample_id)
         status = sampler.status()
     next_start = status.next_start
@@ -46,5 +53,5 @@ def _change(sample_id: str | None, port: str | None, as_json: bool) -> None:
     else:
         when = f"for {times.readable(next_start)}" if next_start else "and nothing is scheduled"
         click.echo(f"Sample {sample_id or '(no id)'} is loaded, {when}.")
-    for warning in status.warnings:
+    for warning in clashes + status.warnings:
         warn(warning)

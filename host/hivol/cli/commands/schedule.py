@@ -1,6 +1,7 @@
 """hivol schedule"""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import click
 
@@ -8,6 +9,7 @@ from hivol import times
 from hivol.board import timetable
 from hivol.board.sampler import Sampler, connect
 from hivol.cli import board
+from hivol.cli.clashes import sample_warnings
 from hivol.cli.output import example, json_option, print_json, print_table, warn
 from hivol.files import Json
 from hivol.plans import Schedule
@@ -47,6 +49,7 @@ def command() -> None:
 )
 @board.flow_option
 @click.option("--sample", metavar="ID", help="Also load this sample.")
+@board.clash_option
 @board.port_option
 @json_option
 def add(
@@ -58,6 +61,7 @@ def add(
     days: int,
     flow: float | None,
     sample: str | None,
+    archive: Path,
     port: str | None,
     as_json: bool,
 ) -> None:
@@ -67,10 +71,13 @@ def add(
     )
     with connect(port) as sampler:
         first, plan = wish.resolve(sampler, board.flow_or_default(sampler, flow))
+        clashes = sample_warnings(sampler.status(), sample, archive)
         schedule = sampler.add_schedule(first, plan, wish.every_days, sample)
         _report(sampler, [schedule], schedule.to_json() if as_json else None)
         board.warn_of_room(sampler, plan, repeats=bool(every))
         board.warn_of_offset(sampler)
+    for warning in clashes:
+        warn(warning)
 
 
 @command.command("list", epilog=example("hivol schedule list"))

@@ -12,6 +12,11 @@ from hivol.cli.params import Quantity
 from hivol.errors import InputError
 from hivol.files import Json
 
+CONSEQUENCE = (
+    "This counts against the runs since the last good check, and those until the next. If it was "
+    "a mistake, check again; then pull, and void it with `hivol amend`."
+)
+
 
 def limit_option(default: float, help: str) -> Callable[[F], F]:
     kind = Quantity("percent", positive=True)

@@ -34,14 +34,27 @@ def print_run(run: Summary) -> None:
     print_fields(fields)
 
 
-def print_runs(runs: Sequence[Summary], recomputed: Collection[str] = ()) -> None:
-    """`recomputed` are the ids of those that stand under a corrected calibration."""
+def print_runs(
+    runs: Sequence[Summary], recomputed: Collection[str] = (), amended: Collection[str] = ()
+) -> None:
+    """`recomputed` and `amended` are the ids of those to be marked so."""
     references = {run.reference_c for run in runs}
     headers = ("Run", "Sample", "Start", "Hours", "Std m³", "± m³", "Verdict", "Flags")
-    rows = (_row(run, run.run_id in recomputed, len(references) > 1) for run in runs)
+    marks = {"(recomputed)": recomputed, "(amended)": amended}
+    rows = (
+        _row(run, [mark for mark, ids in marks.items() if run.run_id in ids], len(references) > 1)
+        for run in runs
+    )
     print_columns(headers, rows, text_columns=(0, 1, 2, 6, 7))
     if len(references) == 1:
         click.echo(f"Volumes are {standard(references.pop())}.")
+
+
+def print_changed(runs: Sequence[Summary]) -> None:
+    """Earlier runs, after news of a check or from the board."""
+    if runs:
+        click.echo(f"\nThat changes {len(runs)} earlier run(s):")
+        print_runs(runs)
 
 
 def print_flag_key(runs: Sequence[Summary]) -> None:
@@ -60,7 +73,7 @@ def _rounded(expanded_m3: float) -> str:
     return f"{expanded_m3:.{3 if expanded_m3 < 1 else 1}f}"
 
 
-def _row(run: Summary, recomputed: bool, with_reference: bool) -> tuple[str, ...]:
+def _row(run: Summary, marks: list[str], with_reference: bool) -> tuple[str, ...]:
     return (
         run.run_id,
         run.sample_id,
@@ -69,7 +82,7 @@ def _row(run: Summary, recomputed: bool, with_reference: bool) -> tuple[str, ...
         f"{run.volume_std_m3:.3f}" + f" at {run.reference_c:2g} °C" * with_reference,
         _rounded(run.volume_uncertainty_m3) if run.sampled_s else "",
         run.verdict.replace("invalid", "INVALID"),
-        " ".join(["(recomputed)"] * recomputed + run.flags),
+        " ".join(marks + run.flags),
     )
 
 
@@ -79,6 +92,8 @@ def _measurements(run: Summary) -> list[tuple[str, str]]:
         ("Uncertainty", uncertainty(run.volume_uncertainty_m3, run.volume_std_m3)),
         ("Actual volume", f"{run.volume_actual_m3:.3f} m³"),
     ]
+    if run.doubt_percent >= flags.DOUBT_WORTH_TELLING_PERCENT:
+        fields.insert(1, ("In doubt", flags.explain_doubts(run.doubts)))
     if run.volume_recomputed_m3 is not None:
         fields.append(
             ("Recomputed", f"{run.volume_recomputed_m3:.3f} standard m³, from the minutes")

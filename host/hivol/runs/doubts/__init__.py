@@ -10,7 +10,7 @@ from itertools import chain
 from hivol.calibration import Calibration
 from hivol.files import Json
 from hivol.runs import flags
-from hivol.runs.doubts import air, gaps, steps, zeros
+from hivol.runs.doubts import air, drive, gaps, steps, zeros
 from hivol.runs.doubts.evidence import Evidence
 from hivol.runs.minutes import Minutes
 from hivol.runs.summary import Summary
@@ -39,9 +39,11 @@ def with_doubts(
         shares[doubt.cause] += doubt.share
     percents = {cause: round(min(_MOST_PERCENT, 100 * share), 2) for cause, share in shares.items()}
     kept = [flag for flag in run.flags if flag in stored["flags"] or flag not in flags.DOUBTS]
+    by_drive_pa = drive.drop_pa(evidence) if evidence.state.filter_drop_pa is None else None
     return dataclasses.replace(
         run,
         doubts={cause: percent for cause, percent in percents.items() if percent},
         flags=list(dict.fromkeys(kept + [doubt.cause for doubt in found if doubt.is_flagged])),
         unknown_s=round(gaps.unknown_s(evidence)),
+        drop_by_drive_pa=by_drive_pa and round(by_drive_pa, -2),
     )

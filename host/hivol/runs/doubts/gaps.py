@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hivol.build import Build
+from hivol.runs.doubts import drive
 from hivol.runs.doubts.evidence import Doubt, Evidence
 from hivol.uncertainty import DEFAULTS
 from hivol.uncertainty.state import method_bias
@@ -43,6 +44,7 @@ def _bias_without_inlet(evidence: Evidence) -> float:
     run = evidence.run
     without_ms = sum(m.sampled_ms for m in evidence.minutes if m.filter_drop_pa is None)
     drops_pa = [m.filter_drop_pa for m in evidence.minutes if m.filter_drop_pa is not None]
+    drops_pa += filter(None, [drive.drop_pa(evidence)])
     drop_pa = max(drops_pa, default=1000 * DEFAULTS.filter_max_kpa)
     bias = method_bias(evidence.state, drop_pa, run.flow_at_25_c, evidence.calibration, DEFAULTS)
     return float(abs(bias) * without_ms / 1000 / run.sampled_s)

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from hivol.runs.doubts import zeros
+from hivol.runs.doubts.drive import STIFFNESS_PA
 from hivol.runs.doubts.evidence import Doubt, Evidence
 from hivol_shared.records import MAX_JUMPS
 
 _MOST_LIE_RATIO = 3.0  # of the step in the resistance to that in the flow
-# The rise in the filter's drop that would take away the whole flow, if it went on as it begins. It
-# is twice the suction of the blower, which is about 25 kPa in a PUF sampler.
-_STIFFNESS_PA = 50000.0
+_MOST_STIFFNESS_PA = 2 * max(STIFFNESS_PA.values())
 _LEAST_DROP_STEP_PA = 500
 _MOST_MAINS = 0.13  # of the flow, from the ± 10 % that EN 50160 allows the voltage
 _UNDONE = 0.3  # of its greatest size, within which a step has been taken back
@@ -112,7 +111,8 @@ class Steps:
             return self._lie(course, _of_flow, is_until_the_end=False)
         share = self._evidence.share
         hidden = max((share(*sorted((at_s, dark_s))) for dark_s in self._dark_s()), default=0)
-        lasting = max(_of_flow(size) * hidden, self._blockage((at_s, -size * _STIFFNESS_PA)))
+        rise_pa = -size * STIFFNESS_PA[self._evidence.run.drive]
+        lasting = max(_of_flow(size) * hidden, self._blockage((at_s, rise_pa)))
         return self._passing(course, _of_flow) + lasting
 
     def _dark_s(self) -> list[int]:
@@ -137,7 +137,7 @@ def _explain(step: float, drops_pa: Sequence[float]) -> tuple[str, float]:
     lie, rise_pa = math.log(expected_pa / seen_pa), seen_pa - expected_pa
     if lie * step > 0 and abs(lie) <= _MOST_LIE_RATIO * abs(step):
         return "dp", lie
-    if lie * step > 0 and abs(rise_pa) <= 2 * _STIFFNESS_PA * abs(step):
+    if lie * step > 0 and abs(rise_pa) <= _MOST_STIFFNESS_PA * abs(step):
         return "filter", rise_pa
     return "inlet" if abs(rise_pa) > _LEAST_DROP_STEP_PA else "none", rise_pa
 

@@ -36,6 +36,7 @@ from hivol.worksheets.sampler import fit_worksheet
     help="The flows over which that line was fitted. By default those of 10 to 100 inH2O.",
 )
 @click.option("--date", type=click.DateTime(["%Y-%m-%d"]), help="Of that line. By default today.")
+@click.option("--force", is_flag=True, help="Take one that was measured on another board.")
 @port_option
 @output.json_option
 def command(
@@ -44,13 +45,14 @@ def command(
     intercept: float | None,
     flow_range: tuple[float, float] | None,
     date: datetime.datetime | None,
+    force: bool,
     port: str | None,
     as_json: bool,
 ) -> None:
     """Store a calibration on the board, read it back and make it active.
 
     FILE is what `calibrate fit -o` wrote, or the worksheet itself. A fit that fails its limits is
-    not uploaded, and the exit status is 3.
+    not uploaded, and the exit status is 3. Nor is a line that cannot be right for this sampler.
     """
     if file and (slope, intercept, flow_range, date) == (None,) * 4:
         calibration = _read(file)
@@ -61,7 +63,8 @@ def command(
     if calibration.accepted:
         uploads.check_fit_to_sample_by(calibration)
         with connect(port) as sampler:
-            sampler.upload_calibration(calibration)
+            sampler.upload_calibration(calibration, force)
+            _warn_of_name(calibration, str(sampler.settings()["name"]))
     _report(calibration, as_json)
 
 
@@ -72,6 +75,16 @@ def _read(file: Path) -> Calibration:
     for warning in fitted.warnings:
         output.warn(warning)
     return fitted.calibration
+
+
+def _warn_of_name(calibration: Calibration, name: str) -> None:
+    """A worksheet's word for its sampler proves nothing, so this is no refusal."""
+    theirs = "" if calibration.measured_on else calibration.sampler
+    if name and theirs and name.casefold() != theirs.casefold():
+        output.warn(
+            f"The calibration is of sampler {theirs!r}, and this board is called {name!r}. "
+            "Check that they are the same."
+        )
 
 
 def _report(calibration: Calibration, as_json: bool) -> None:

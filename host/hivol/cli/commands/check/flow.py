@@ -1,14 +1,16 @@
 """hivol check flow"""
 
+import dataclasses
 from typing import Any
 
 import click
 
-from hivol.board.sampler import connect
+from hivol.board.sampler import Sampler, connect
+from hivol.calibration import Orifice
 from hivol.checks import FlowFinding
 from hivol.cli import dialog, output
 from hivol.cli.board import flow_option, port_option
-from hivol.cli.views.check import limit_option, report
+from hivol.cli.views.check import CONSEQUENCE, limit_option, report
 from hivol.methods import plausibility
 from hivol.service import checks
 from hivol.service.manometer import parse_manometer
@@ -21,6 +23,7 @@ _TAKES_S = 600
 @dialog.bench_options(warm_up="5min")
 @limit_option(checks.FLOW_LIMIT_PERCENT, "The largest difference that passes, in %.")
 @click.option("--manometer", metavar="READING", help="For a script: use this, and do not ask.")
+@click.option("--audit", is_flag=True, help="Mark it as an audit, which takes another orifice.")
 @port_option
 @output.json_option
 def command(
@@ -29,6 +32,7 @@ def command(
     warm_up_s: float,
     limit: float,
     manometer: str | None,
+    audit: bool,
     port: str | None,
     as_json: bool,
     **given: Any,
@@ -44,6 +48,8 @@ def command(
         checks.require_lines(sampler)
         bench = dialog.clear_for_bench(sampler, warm_up_s + _TAKES_S)
         orifice, _ = dialog.choose_orifice(sampler, given)
+        if audit:
+            _warn_if_dependent(sampler, orifice)
         with bench:
             check = checks.FlowCheck(bench, orifice, checks.setpoint_at_25c(sampler, flow))
             dialog.prepare(bench, check.dp_pa, warm_up_s)
@@ -52,8 +58,14 @@ def command(
             else:
                 check.hold()
                 found = check.find(known_pa, limit)
-        record = checks.keep(sampler, "flow", found)
+        record = checks.keep(sampler, "flow", dataclasses.replace(found, audit=audit))
     report(record.to_json(), _fields(found, limit), _advice(found), as_json)
+
+
+def _warn_if_dependent(sampler: Sampler, orifice: Orifice) -> None:
+    used = sampler.calibrations()[-1].orifice
+    if used and (used == orifice or (used.serial and used.serial == orifice.serial)):
+        output.warn("This orifice made the calibration, and an audit needs another one.")
 
 
 def _ask(check: checks.FlowCheck, unit: str, limit: float) -> FlowFinding:
@@ -84,7 +96,5 @@ def _likely_slip(found: FlowFinding) -> str | None:
 
 
 def _advice(found: FlowFinding) -> str:
-    return _likely_slip(found) or (
-        "Look for a leak with `hivol check leak`, then calibrate again. "
-        "Runs since the last good check are in doubt."
-    )
+    cause = _likely_slip(found) or "Look for a leak with `hivol check leak`, then calibrate again."
+    return f"{cause} {CONSEQUENCE}"

@@ -6,7 +6,7 @@ from hivol.board.sampler import connect
 from hivol.checks import LeakFinding
 from hivol.cli import dialog, output
 from hivol.cli.board import port_option
-from hivol.cli.views.check import limit_option, report
+from hivol.cli.views.check import CONSEQUENCE, limit_option, report
 from hivol.service import checks
 
 _TAKES_S = 300
@@ -59,5 +59,5 @@ def _advice(found: LeakFinding) -> str:
         return "There was no suction, so this shows nothing. `hivol doctor` checks the blower."
     return (
         "Check that the orifice is blocked and seated, then the gaskets, the clamps and the hoses. "
-        "Let the motor cool before you try again."
+        f"Let the motor cool before you try again. {CONSEQUENCE}"
     )
