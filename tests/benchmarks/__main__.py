@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import accuracy, control, drives, memory, outages, speed
+from benchmarks import accuracy, control, drives, memory, outages, speed, validity
 
 PARTS = {
     "accuracy": accuracy.measure,
@@ -10,6 +10,8 @@ PARTS = {
     "drives": drives.family,
     "random": drives.drawn,
     "outages": outages.measure,
+    "faults": validity.faults,
+    "weather": validity.weather,
     "memory": memory.measure,
     "capacity": memory.capacity,
     "speed": speed.measure,

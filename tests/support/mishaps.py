@@ -36,7 +36,7 @@ _SIZES = {
 # Those that leave a believable number are drawn more often.
 _WEIGHTS = {"dp_offset": 6, "hose_off:dp": 2, "relay_stuck": 2, "power_cut": 3, "blockage": 3}
 _WEIGHTS |= {"mains": 3} | {name: 3 for name in _SIZES if name.startswith("sensor_bias")}
-_BEFORE_S = -math.inf  # the time of a fault that is there before the run is started
+BEFORE_S = -math.inf  # the time of a fault that is there before the run is started
 _SETTLED_S = 30
 _FULL_BLOCKS = 16
 
@@ -114,12 +114,12 @@ def draw_fault(rng, site, day):
     (name,) = rng.choices(names, [_WEIGHTS.get(name, 1) for name in names])
     spans = [(-12, day.seconds), (-12, 30), (day.seconds - 30, day.seconds + 10), None]
     (span,) = rng.choices(spans, [75, 12, 8, 5])
-    at_s = rng.uniform(*span) if span and name != "storage_full" else _BEFORE_S
+    at_s = rng.uniform(*span) if span and name != "storage_full" else BEFORE_S
     lengths = [None, rng.uniform(0, day.seconds), _log_uniform(rng, 2, day.seconds)]
     for_s = None if name == "leak" else rng.choice(lengths)  # a hole does not heal
     low, high, is_signed = _SIZES.get(name, (1, 1, False))
     factor = _log_uniform(rng, low, high) * (rng.choice((-1, 1)) if is_signed else 1)
-    return Fault(name, round(at_s, 1) if span and at_s > _BEFORE_S else at_s, for_s, factor)
+    return Fault(name, round(at_s, 1) if span and at_s > BEFORE_S else at_s, for_s, factor)
 
 
 def _needs_inlet(name):
@@ -165,7 +165,7 @@ class Station:
         board.set_weather(day.weather[:1])
         board.fit_filter(1000 * day.start_kpa)
         board.sleep(20 + board.drive.stroke_s)
-        for fault in (fault for fault in staged if fault.at_s == _BEFORE_S):
+        for fault in (fault for fault in staged if fault.at_s == BEFORE_S):
             self._stage_before(fault)
         try:
             run_id = self.sampler.start_run(Plan.lasting(FLOW, day.seconds))
@@ -176,7 +176,7 @@ class Station:
         board.zero_truth()
         board.set_weather(day.weather, in_s)
         board.fit_filter(1000 * day.start_kpa, 1000 * day.end_kpa, day.seconds, in_s)
-        for fault in (fault for fault in staged if fault.at_s > _BEFORE_S):
+        for fault in (fault for fault in staged if fault.at_s > BEFORE_S):
             board.stage(fault.name, max(0, in_s + fault.at_s), fault.for_s, fault.factor)
         board.sleep(in_s)
         return run_id
@@ -198,8 +198,9 @@ class Station:
 
     def _check(self, outcome):
         """With the faults still there."""
+        self.board.sleep(15)
         for fault in outcome.faults:
-            is_steady = fault.at_s == _BEFORE_S and fault.for_s is None
+            is_steady = fault.at_s == BEFORE_S and fault.for_s is None
             if fault.name == "leak" and self._leak_check_voids(outcome.run):
                 return "check leak"
             if (

@@ -32,7 +32,7 @@ class Shelf:
     def __init__(self, folder):
         self.folder = folder
         self.archive = Archive(folder)
-        self._count = 0
+        self._count = self._checks = 0
 
     def add(self, sample_id="", *, kept=None, **how):
         """`kept` is how many of the minute records the board still had."""
@@ -92,7 +92,7 @@ class Shelf:
         } | header
         return stored, _line(stored).lstrip(b"\n"), b"".join(map(records.pack_minute, made))
 
-    def check(self, time, ours, theirs, *, store="0001", kind="flow", serial="aaaaaa"):
+    def check(self, time, ours, theirs, *, store="0001", kind="flow", serial="aaaaaa", **more):
         entry = {
             "id": f"check-{time}",
             "kind": kind,
@@ -102,11 +102,19 @@ class Shelf:
             "percent_difference": 100 * (ours / theirs - 1),
             "passed": abs(ours / theirs - 1) <= 0.07,
             "calibration": calibration().id,
-        }
+        } | more
         path = self.folder / serial / "journals" / f"{store}-checks-0001-1.log"
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab") as file:
             file.write(_line(entry))
+
+    def next_check(self, percent, kind="flow", time="2026-01-01T09:00:00-05:00", line=None):
+        """After the runs so far, whatever its clock says. Returns its id."""
+        line, self._checks = line or calibration(), self._checks + 1
+        more = {"id": f"20260101-{self._checks:06x}", "after_run": self._count, "limit_percent": 7}
+        more |= {"calibration": line.id, "line": line.method.line[:2], "leak_std_m3_min": 0.02}
+        self.check(time, 0.225 * (1 + percent / 100), 0.225, kind=kind, **more)
+        return more["id"]
 
     def sheet(self, text, name="lab.csv"):
         path = self.folder.parent / name

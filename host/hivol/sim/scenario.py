@@ -9,20 +9,32 @@ from hivol.board.settings import Settings
 from hivol.plans import Plan
 from hivol.sim.board import DEFAULT_START, Air
 from hivol.sim.drives import Drive, read_drive
+from hivol.sim.faults import FAULTS
 from hivol.sim.weather import AIR_RANGES, Weather, read_weather
 from hivol.toml_file import read_toml
 from hivol.toml_section import Section
 from hivol_shared.plan import MAX_SPAN_S
 
 SENSORS = ("dp", "barometer", "ambient", "inlet")
-_WITH_SENSOR = ("sensor_loss", "sensor_frozen", "sensor_absurd")
+_WITH_SENSOR = {
+    name: FAULTS[name].parts if name != "sensor_loss" else SENSORS
+    for name in ("sensor_loss", "sensor_frozen", "sensor_absurd", "sensor_bias", "hose_off")
+}
 _WITH_FACTOR = {
     "blockage": (0.1, 1e6),
     "mains": (0, 1.3),
     "valve_slow": (1, 10),
     "valve_backlash": (0, 10),
-}
-_PLAIN = ("power_cut", "reset", "bus_stuck", "valve_stuck", "blower_failure", "clock_lost")
+} | {name: FAULTS[name].factor_range for name in ("dp_offset", "sensor_bias", "leak")}
+_PLAIN = (
+    "power_cut",
+    "reset",
+    "bus_stuck",
+    "valve_stuck",
+    "blower_failure",
+    "clock_lost",
+    "relay_stuck",
+)
 _MOMENTARY = ("reset", "clock_lost")
 
 
@@ -113,10 +125,11 @@ def _settings(section: Section) -> Settings:
 
 def _event(section: Section) -> Event:
     with section:
-        kind = section.choice("kind", (*_PLAIN, *_WITH_SENSOR, *_WITH_FACTOR))
+        kind = section.choice("kind", (*_PLAIN, *_WITH_SENSOR | _WITH_FACTOR))
         for_s = section.number("for_s", 0.001, 1e7) if "for_s" in section else None
+        sensors = _WITH_SENSOR.get(kind)
         return Event(
-            f"{kind}:{section.choice('sensor', SENSORS)}" if kind in _WITH_SENSOR else kind,
+            f"{kind}:{section.choice('sensor', sensors)}" if sensors else kind,
             section.number("at_s", 0, MAX_SPAN_S),
             None if kind in _MOMENTARY else for_s,
             section.number("factor", *_WITH_FACTOR[kind]) if kind in _WITH_FACTOR else 1,

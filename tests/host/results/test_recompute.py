@@ -9,8 +9,9 @@ from hivol.runs.archive import Archive
 from hivol.runs.recompute import recompute
 from hivol.sim.job import run_scenario
 from hivol.sim.scenario import Scenario
+from hivol_shared import records, totals
 from support.offline import FIXTURES, run, run_json
-from support.shelf import calibration
+from support.shelf import INH2O, PASCAL, calibration
 
 
 @pytest.fixture
@@ -120,3 +121,45 @@ def test_a_typed_line_keeps_the_range_and_an_orifices_pair_is_refused(shelf):
     (entry,) = run_json("recompute A --slope 34 --intercept -1.5 --reason x")["runs"]
     (later,) = entry["recomputations"]
     assert later["calibration"]["flow_min_m3_min"] == before.flow_min_m3_min
+
+
+def test_no_volume_of_the_old_calibration_is_left(shelf, corrected):
+    """Half the run is in standard air, and half in air of 0.8 its density at a lower flow."""
+    stored, line, content = shelf.pulled("A", minutes=2)
+    thick = records.unpack_minute(content[: records.MINUTE_BYTES])
+    dp_pa = (35 * 0.19 - 1.6) ** 2 * INH2O / 0.8
+    thin = thick._replace(number=1, volume_ml=190000, dp_pa=dp_pa, pressure_pa=0.8 * PASCAL)
+    stored["totals"] = totals.no_totals()
+    for minute in (thick, thin):
+        totals.add_minute(stored["totals"], minute)
+    shelf.archive.add_run(stored, line, b"".join(map(records.pack_minute, (thick, thin))))
+    (entry,) = run_json("recompute A --slope 50 --intercept -5.5 --reason x")["runs"]
+    first, second = ((35 * flow - 1.6 + 5.5) / 50 for flow in (0.225, 0.19))
+    volumes = {key: m3 for key, m3 in entry["current"].items() if key.endswith("_m3") and m3}
+    assert volumes.pop("volume_actual_m3") == pytest.approx(first + second / 0.8, rel=2e-4)
+    assert volumes.pop("volume_uncertainty_m3") != entry["volume_uncertainty_m3"]
+    assert list(volumes.values()) == pytest.approx([first + second] * 3, rel=2e-4)
+
+
+def test_a_new_certificate_is_applied_to_the_stored_points(shelf, tmp_path):
+    """An orifice whose slope is 2 % more passed 2 % less at every point, and so in the run."""
+    shelf.add("A")
+    certificate = "--orifice-slope 9.996 --orifice-intercept -0.03"
+    (entry,) = run_json(f"recompute A {certificate} --reason Recertified")["runs"]
+    now = entry["current"]
+    assert now["volume_std_m3"] == pytest.approx(13.5 / 1.02, rel=1e-5)
+    run(f"calibrate recertify {calibration().id} {certificate} -o new.json")
+    saved = Calibration.load(tmp_path / "new.json")
+    assert (saved.id, saved.date) == (now["calibration"]["id"], calibration().date)
+    other = f"recompute A {certificate} --orifice-serial 99 --reason x"
+    assert "was made with orifice '1234'" in run(other, status=1).stderr
+    shelf.add("B", line=Calibration.from_line(35, -1.6))
+    assert "no readings" in run(f"recompute B {certificate} --reason x", status=1).stderr
+
+
+def test_another_samplers_points_take_force(shelf):
+    shelf.add("A")
+    shelf.add("B", serial="bbbbbb", line=calibration(slope=34))
+    command = f"recompute A --calibration {calibration(slope=34).id} --reason x"
+    assert "that of board bbbbbb" in run(command, status=1).stderr
+    run(f"{command} --force")

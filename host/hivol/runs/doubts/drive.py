@@ -10,8 +10,8 @@ from hivol_shared import records
 from hivol_shared.tuning import flow_index, index_at
 
 # The rise in the filter's drop, in Pa, for each share of the flow that it takes away. Behind a
-# valve that is twice the blower's suction, and with a speed drive thrice the duct's whole drop. Both
-# are engineering assumptions for a PUF sampler.
+# valve that is twice the blower's suction, and with a speed drive thrice the duct's whole drop.
+# Both are engineering assumptions for a PUF sampler.
 STIFFNESS_PA = {"valve": 50000.0, "speed": 20000.0}
 
 

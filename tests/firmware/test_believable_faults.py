@@ -1,0 +1,182 @@
+"""Faults that leave a believable number. Each volume is held against the simulated truth."""
+
+import json
+import random
+
+import pytest
+
+from hivol.calibration import Calibration
+from hivol.plans import Plan
+from hivol.provision import profiles
+from hivol.runs.recompute import recompute, recompute_own
+from hivol.sim import job
+from hivol.sim.board import Air
+from support import mishaps, skies
+from support.rig import FLOW
+
+with_and_without_inlet = pytest.mark.parametrize("inlet", [False, True])
+
+
+@pytest.fixture
+def tuned(rig_with):
+    return lambda inlet: rig_with("fine", profile=profiles.load_profile(inlet=inlet))
+
+
+def sample(rig, *faults, seconds=900):
+    """Each fault is its name, its start from the blower's, its length and its factor."""
+    rig.start(seconds)
+    for fault in faults:
+        rig.board.stage(*fault)
+    run = rig.finish(seconds)
+    error = rig.error_percent(run)
+    rig.board.calm()
+    rig.board.sleep(30)
+    return run, error
+
+
+@with_and_without_inlet
+def test_a_zero_that_shifts_or_was_disturbed(tuned, inlet):
+    rig = tuned(inlet)
+    run, error = sample(rig, ("dp_offset", 60, None, -4000))
+    assert not run.valid and "zero_shift" in run.flags and run.doubt_percent > -error > 10
+    rig.board.stage("dp_offset", 0, 13, 1200)
+    run, error = sample(rig)
+    assert not run.valid and "zero_shift" in run.flags
+    assert run.doubts["zero_shift"] == pytest.approx(-error, abs=0.7)
+
+
+def test_a_drift_is_budgeted_and_not_flagged(rig):
+    usual, _ = sample(rig)
+    rig.board.set_weather([(0, Air(20)), (900, Air(50))], in_s=13)
+    run, _ = sample(rig)
+    assert run.closing_zero_pa - run.dp_zeros_pa[0] == pytest.approx(60, abs=12)  # at 2 Pa/K
+    assert run.valid and run.flags == [] and run.doubts["zero_drift"] > usual.doubt_percent
+    assert rig.archive.budget(run).components["doubts"] > 0
+
+
+@pytest.mark.parametrize(("inlet", "flag"), [(False, "flow_stepped"), (True, "dp_stepped")])
+def test_a_dp_that_lies_for_a_while_is_shown_by_the_drive(tuned, inlet, flag):
+    rig = tuned(inlet)
+    _, usual = sample(rig)
+    run, error = sample(rig, ("dp_offset", 200, 500, 1200))
+    assert not run.valid and flag in run.flags and "zero_shift" not in run.flags
+    assert run.doubts[flag] == pytest.approx(error - usual, rel=0.25)
+    assert sample(rig, ("dp_offset", 200, 60, 1200))[0].valid
+
+
+def test_with_the_inlet_barometer_the_mains_and_a_late_shift_cost_no_sample(tuned):
+    rig = tuned(True)
+    run, _ = sample(rig, ("mains", 200, 500, 0.85))
+    assert run.valid and run.flags == []
+    run, error = sample(rig, ("dp_offset", 800, None, 1200))
+    assert run.valid and {"zero_shift", "dp_stepped"} == set(run.flags) and abs(error) < 1.5
+
+
+@with_and_without_inlet
+@pytest.mark.parametrize(
+    ("sensor", "size", "what"), [("barometer", 15000, "pressure"), ("ambient", -22, "temperature")]
+)
+def test_a_sensor_that_jumps_is_lost_until_it_jumps_back(tuned, inlet, sensor, size, what):
+    rig, fault = tuned(inlet), f"sensor_bias:{sensor}"
+    _, usual = sample(rig)
+    run, error = sample(rig, (fault, 100, None, size), ("power_cut", 400, 5))
+    assert {f"{what}_jumped", "substituted_limit"} <= set(run.flags)
+    assert error == pytest.approx(usual, abs=0.7)
+    run, error = sample(rig, (fault, 100, 90, size))
+    assert run.valid and f"{what}_jumped" in run.flags and error == pytest.approx(usual, abs=0.3)
+
+
+@with_and_without_inlet
+def test_a_jump_may_be_the_end_of_an_error(tuned, inlet):
+    rig = tuned(inlet)
+    for fault, size in (("sensor_bias:barometer", -15000), ("sensor_bias:ambient", -18)):
+        rig.board.stage(fault, 0, 850, size)
+        rig.board.sleep(15)
+        run, error = sample(rig)
+        assert abs(error) > 2 and not run.valid and "substituted_limit" not in run.flags
+
+
+def test_sensors_that_disagree_from_the_start_are_warned_of(tuned):
+    rig = tuned(True)
+    for fault, size, flag in (("barometer", 8000, "barometers"), ("ambient", 20, "thermometers")):
+        rig.board.stage(f"sensor_bias:{fault}", factor=size)
+        rig.board.sleep(15)
+        assert "hivol adjust" in rig.sampler.status().warnings[0]
+        run, error = sample(rig, seconds=300)
+        assert abs(error) > 2 and run.flags == [f"{flag}_disagree", "doubt_limit"]
+
+
+def test_time_without_a_hose_is_not_time_without_flow(tuned):
+    rig = tuned(False)
+    rig.sampler.configure(on_flow_fault="continue", limit_cv_percent=100)
+    run, error = sample(rig, ("hose_off:dp", 600, 120), seconds=3600)
+    assert error < -3 and not run.valid and "time_limit" not in run.flags
+    assert run.unknown_s == pytest.approx(120, abs=4) and run.doubts["flow_unknown"] > -error
+
+
+def test_the_inlet_barometer_tells_a_loose_hose_from_a_dead_blower(tuned):
+    rig = tuned(True)
+    rig.sampler.configure(on_flow_fault="continue", limit_cv_percent=100)
+    run, error = sample(rig, ("hose_off:dp", 300, 40))
+    assert run.valid and run.flags == ["dp_estimated"] and abs(error) < 1
+    run, error = sample(rig, ("blower_failure", 600, 100), seconds=3600)
+    assert run.valid and run.unknown_s == 0 and abs(error) < 1
+
+
+def test_a_filter_that_blocks_can_be_allowed_for_afterwards(tuned):
+    rig = tuned(True)
+    rig.sampler.upload_calibration(job.calibrate(rig.board, rig.sampler))
+    rig.sampler.configure(limit_flow_percent=10)
+    run, error = sample(rig, ("blockage", 100, None, 5))
+    assert error > 3 and run.flags == ["filter_stepped", "doubt_limit"]
+    (entry,) = recompute_own(rig.archive, [run.run_id], "Fog", correction="compensated")
+    assert entry.run.valid and abs(rig.error_percent(entry.run)) < 0.5
+    rig.sampler.configure(correction="compensated")
+    assert sample(rig, ("blockage", 100, None, 5))[0].flags == []
+    run, error = sample(rig, ("sensor_bias:inlet", 100, 700, -8000))
+    assert abs(error) > 2 and run.flags == ["barometers_disagree", "doubt_limit"]
+
+
+def test_the_drive_shows_a_heavy_filter_to_the_budget(tuned):
+    rig = tuned(False)
+    rig.board.fit_filter(16000)
+    run, error = sample(rig, seconds=600)
+    assert run.drop_by_drive_pa == pytest.approx(16000, rel=0.4)
+    assert 100 * run.volume_uncertainty_m3 / run.volume_std_m3 > error > 7
+
+
+def test_another_kind_of_samplers_line_makes_runs_invalid(rig):
+    """As an older host would have uploaded it."""
+    tsp = Calibration.from_line(1.55, -0.02, (1.0, 1.7), rig.sampler.local_time().date())
+    rig.sampler.link.request("calibration.put", brief=tsp.brief(), record=json.dumps(tsp.to_json()))
+    assert "Runs are invalid" in rig.sampler.status().warnings[0]
+    rig.sampler.start_run(Plan.lasting(1.13, 300))
+    run = rig.finish(320)
+    assert "line_unfit" in run.flags and not run.valid and rig.error_percent(run) > 1000
+    right = Calibration.from_line(35.134, -1.614, (0.05, FLOW), rig.sampler.local_time().date())
+    (entry,) = recompute(rig.archive, [run.run_id], right, "The other sampler's line")
+    assert "line_unfit" not in entry.run.flags
+
+
+@pytest.mark.parametrize("number", [3, 13, 20])
+def test_a_sample_of_the_sweep_and_of_the_weather(number):
+    """`make bench PART=faults` and `PART=weather` have the whole of both."""
+    rng = random.Random(number)
+    with mishaps.station(mishaps.draw_site(rng, number)) as place:
+        clean = place.sample(skies.draw_day(rng, 1800))
+        outcomes = list(mishaps.sweep(rng, place, days=1, runs=8))
+    assert clean.run.valid and clean.run.flags == []
+    assert [each for each in outcomes if each.is_wrong_and_valid and not each.found_by] == []
+    assert {each.run.valid for each in outcomes} == {True, False}
+
+
+def test_the_checks_find_what_no_sensor_can_see():
+    day = mishaps.draw_day(random.Random(1))
+    unseen = [
+        mishaps.Fault("leak", 100, factor=2),
+        mishaps.Fault("sensor_bias:barometer", mishaps.BEFORE_S, factor=10000),
+    ]
+    with mishaps.station(mishaps.Site("fine", False, "method", 1, tuned=False)) as place:
+        usual = place.sample(day)
+        found = [place.sample(day, (fault,), usual).found_by for fault in unseen]
+    assert found == ["check leak", "adjust"]
