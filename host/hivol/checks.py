@@ -51,7 +51,6 @@ class FlowFinding(Verdict, Flows):
     dp_pa: float | None = None
     temperature_k: float | None = None
     pressure_pa: float | None = None
-    line: list[float] | None = None  # the calibration's slope and intercept
     audit: bool = False  # made with another flow standard, by another person
 
     @classmethod
@@ -74,7 +73,6 @@ class LeakFinding(Verdict):
     dp_pa: float | None = None
     suction_pa: float | None = None  # None without the inlet barometer
     blower_heard: bool | None = None  # asked only then
-    line: list[float] | None = None
 
     def to_json(self) -> Json:
         fields = super().to_json()

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import accuracy, control, drives, memory, outages, speed, validity
+from benchmarks import accuracy, control, drives, memory, outages, speed, sweeps, validity
 
 PARTS = {
     "accuracy": accuracy.measure,
@@ -12,6 +12,7 @@ PARTS = {
     "outages": outages.measure,
     "faults": validity.faults,
     "weather": validity.weather,
+    "sweeps": sweeps.measure,
     "memory": memory.measure,
     "capacity": memory.capacity,
     "speed": speed.measure,

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from support.browser import words
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -34,4 +36,8 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     assert outcome["run"]["volume_std_m3"] == pytest.approx(
         outcome["truth"]["volume_std_m3"], rel=0.015
     )
-    assert len(list((tmp_path / "out").glob("*.html"))) == 2
+    of_run, of_line = (words((tmp_path / name).read_text("utf-8")) for name in outcome["reports"])
+    volume_m3, expanded_m3 = (outcome["run"][f"volume_{key}_m3"] for key in ("std", "uncertainty"))
+    assert f"Valid {volume_m3:.3f} m³ ± {expanded_m3:.1f} m³" in of_run
+    assert "Accepted y = 35.134 Q − 1.614" in of_line
+    assert abs(volume_m3 - outcome["truth"]["volume_std_m3"]) < expanded_m3

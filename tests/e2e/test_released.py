@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import griffe
 import pytest
@@ -15,7 +16,7 @@ from hivol.service import doctor
 from hivol.sim.board import DEFAULT_START, Setup, SimulatedBoard
 from support.examples import run_examples, volume_of
 from support.release import RELEASES, ROOT, Release
-from support.served import hivol, hivol_json
+from support.served import hivol, hivol_json, served
 
 LIST_COMMANDS = """
 import click, json
@@ -60,6 +61,20 @@ with SimulatedBoard(Setup(state=Path(sys.argv[1]))) as board:
     runs = [run.to_json() for run in sampler.pull(sys.argv[3]).runs]
     print(json.dumps({"runs": runs, "settings": sampler.settings(), "profile": board.profile}))
 """
+STOP_AND_PULL = """
+import json, sys, time
+from hivol.board.sampler import connect
+from hivol.plans import Plan
+with connect(sys.argv[1]) as sampler:
+    sampler.set_clock()
+    for name in "AB":
+        sampler.start_run(Plan.lasting(0.225, 3600), name)
+        while sampler.status().volume_std_m3 < 0.05:
+            time.sleep(0.05)
+        sampler.stop_run()
+    runs = sampler.pull(sys.argv[2]).runs
+    print(json.dumps([[run.sample_id, run.volume_std_m3] for run in runs]))
+"""
 FILL_A_BOARD = """
 import contextlib, sys
 from pathlib import Path
@@ -98,6 +113,7 @@ def test_the_library_keeps_every_public_name_and_argument(release):
     assert breakages(release.folder, ROOT) == []
 
 
+@pytest.mark.parametrize("release", ["0.1.0"], indirect=True)
 def test_that_comparison_sees_a_break(release, tmp_path):
     for name in ("host", "shared"):
         shutil.copytree(release.folder / name, tmp_path / name)
@@ -139,8 +155,9 @@ def test_its_board_and_archive_open_and_upgrade_whole(release, micropython, tmp_
         assert board.connect().status().last_run.sample_id == "B"
         examination = doctor.examine(board.connect(), poll_s=3, sample_is_out=True)
         assert examination.ok and not examination.skipped
-        with pytest.raises(BoardError, match="hivol install"):
-            board.connect().require_tunable()
+        if release.version < "0.3.0":
+            with pytest.raises(BoardError, match="hivol install"):
+                board.connect().require_tunable()
         done = Installer(board.port, timer=board).install()
         assert (done.previous_firmware, done.firmware) == (release.version, __version__)
         assert board.connect().info.profile == then["profile"]
@@ -148,7 +165,7 @@ def test_its_board_and_archive_open_and_upgrade_whole(release, micropython, tmp_
         assert {path: board.read_file(path) for path in wanted} == wanted
         assert Installer(board.port, timer=board).install().removed == []
         sampler = board.connect()
-        assert sampler.settings() == then["settings"]
+        assert sampler.settings().items() >= then["settings"].items()
         board.zero_truth()
         board.sleep(6000)
         _, scheduled = sampler.pull(archive).runs
@@ -162,6 +179,18 @@ def test_its_board_and_archive_open_and_upgrade_whole(release, micropython, tmp_
     (stored,) = Archive(archive).flow_checks(scheduled.sampler)
     check = read_check(stored, FlowFinding)
     assert check.finding.passed and check.finding.orifice.slope == 9.8
+
+
+def test_its_host_works_with_the_new_firmware(release, micropython, tmp_path):
+    """Stopping and pulling at once, on a board that was calibrated by this version."""
+    with SimulatedBoard(Setup(state=tmp_path)) as board:
+        board.connect().upload_calibration(replace(Calibration.from_line(35, -1.6), board="51a001"))
+    with served(tmp_path, "--speed", "40") as port:
+        runs = json.loads(release.python(STOP_AND_PULL, port, tmp_path / "archive"))
+        assert [each[0] for each in runs] == ["A", "B"] and all(each[1] > 0 for each in runs)
+        hivol("pull", "--port", port, "--archive", tmp_path / "archive")
+    entries = Archive(tmp_path / "archive").runs().entries
+    assert [entry.run.flags for entry in entries] == [["time_limit"]] * 2
 
 
 @pytest.mark.parametrize(("further_blocks", "is_replaced"), [(0, True), (60, False)])

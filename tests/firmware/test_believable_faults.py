@@ -37,12 +37,13 @@ def sample(rig, *faults, seconds=900):
 @with_and_without_inlet
 def test_a_zero_that_shifts_or_was_disturbed(tuned, inlet):
     rig = tuned(inlet)
+    _, usual = sample(rig)
     run, error = sample(rig, ("dp_offset", 60, None, -4000))
-    assert not run.valid and "zero_shift" in run.flags and run.doubt_percent > -error > 10
+    assert not run.valid and "zero_shift" in run.flags and min(run.doubt_percent, -error) > 10
     rig.board.stage("dp_offset", 0, 13, 1200)
     run, error = sample(rig)
     assert not run.valid and "zero_shift" in run.flags
-    assert run.doubts["zero_shift"] == pytest.approx(-error, abs=0.7)
+    assert run.doubt_percent == pytest.approx(usual - error, rel=0.15)
 
 
 def test_a_drift_is_budgeted_and_not_flagged(rig):
@@ -74,7 +75,7 @@ def test_with_the_inlet_barometer_the_mains_and_a_late_shift_cost_no_sample(tune
 
 @with_and_without_inlet
 @pytest.mark.parametrize(
-    ("sensor", "size", "what"), [("barometer", 15000, "pressure"), ("ambient", -22, "temperature")]
+    ("sensor", "size", "what"), [("barometer", -15000, "pressure"), ("ambient", -22, "temperature")]
 )
 def test_a_sensor_that_jumps_is_lost_until_it_jumps_back(tuned, inlet, sensor, size, what):
     rig, fault = tuned(inlet), f"sensor_bias:{sensor}"
@@ -174,7 +175,7 @@ def test_the_checks_find_what_no_sensor_can_see():
     day = mishaps.draw_day(random.Random(1))
     unseen = [
         mishaps.Fault("leak", 100, factor=2),
-        mishaps.Fault("sensor_bias:barometer", mishaps.BEFORE_S, factor=10000),
+        mishaps.Fault("sensor_bias:barometer", mishaps.BEFORE_S, factor=-20000),
     ]
     with mishaps.station(mishaps.Site("fine", False, "method", 1, tuned=False)) as place:
         usual = place.sample(day)

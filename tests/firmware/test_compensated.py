@@ -96,7 +96,7 @@ def test_status_warns_hours_before_the_valve_runs_out_and_not_without_cause(fiel
 
 def test_an_inlet_hose_that_is_off_counts_as_a_lost_sensor(field):
     field.board.stage("hose_off:inlet")
-    assert field.sample(Case(Air(), 8, 8), 600)[0].flags == ["inlet_lost"]
+    assert field.sample(Case(Air(), 8, 8), 600)[0].flags == ["inlet_lost", "doubt_limit"]
 
 
 @pytest.mark.parametrize("sensor", ["inlet", "barometer"])

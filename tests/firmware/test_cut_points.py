@@ -1,6 +1,7 @@
 """The power fails at every flash write and erase, on real littlefs: before it, and half-way.
 
-The least counts that these tests demand add up to 1,016 cut points.
+The least counts that the whole sweep demands add up to over 1,000 cut points. Of those in a run,
+`make test` takes every third.
 """
 
 import contextlib
@@ -17,12 +18,15 @@ from hivol.errors import LinkError
 from hivol.plans import Plan
 from support.ports import FaultyPort
 from support.rig import FLOW
+from support.sweeps import sample_or_whole
 
 pytestmark = [
     pytest.mark.usefixtures("micropython"),
     pytest.mark.parametrize("tears", [False, True]),
 ]
 NEW_CALIBRATION = Calibration.from_line(33.0, -1.2, (0.2, 0.3))
+SKIP = sample_or_whole(3, 1)
+CLOSING_S = 22
 
 
 def cut_points(rig, tears, job, first=1, every=1, own_boots=0):
@@ -86,10 +90,10 @@ def check_run(rig, planned_s, cuts=1):
 def test_a_short_run(rig, tears, half):
     def job(sampler):
         sampler.start_run(Plan.lasting(FLOW, 200))
-        rig.board.sleep(220)
+        rig.board.sleep(220 + CLOSING_S)
 
-    began = [check_run(rig, 200) for _ in cut_points(rig, tears, job, half, 2)]
-    assert len(began) >= 92 and True in began and False in began
+    began = [check_run(rig, 200) for _ in cut_points(rig, tears, job, half, 2 * SKIP)]
+    assert len(began) >= 92 // SKIP and True in began and False in began
 
 
 @pytest.mark.parametrize("half", [1, 2])
@@ -97,14 +101,14 @@ def test_a_scheduled_run_uses_its_sample_once(rig, tears, half):
     def job(sampler):
         start = sampler.local_time() + timedelta(seconds=20)
         sampler.add_schedule(start, Plan.lasting(FLOW, 70), 3, "A")
-        rig.board.sleep(95)
+        rig.board.sleep(95 + CLOSING_S)
 
     began = []
-    for _ in cut_points(rig, tears, job, half, 2):
+    for _ in cut_points(rig, tears, job, half, 2 * SKIP):
         began.append(check_run(rig, 70))
         assert len(rig.sampler.schedules()) == began[-1]
         assert rig.sampler.status().loaded_sample is None
-    assert len(began) >= 76
+    assert len(began) >= 76 // SKIP
 
 
 @pytest.mark.parametrize("half", [1, 2])
@@ -113,9 +117,10 @@ def test_a_second_cut_during_the_recovery_from_a_first(rig, tears, half):
         sampler.start_run(Plan.lasting(FLOW, 65))
         rig.board.sleep(70)
         rig.board.stage("power_cut", for_s=2)
-        rig.board.sleep(15)
+        rig.board.sleep(15 + CLOSING_S)
 
     began = []
-    for _ in cut_points(rig, tears, job, 30 + half, 2, own_boots=1):  # the start is covered above
+    first = 30 + half  # the start is covered above
+    for _ in cut_points(rig, tears, job, first, 2 * SKIP, own_boots=1):
         began.append(check_run(rig, 65, cuts=2))
-    assert len(began) >= 65
+    assert len(began) >= 65 // SKIP

@@ -17,6 +17,7 @@ from support import envelope, trials
 from support.envelope import Case
 from support.offline import FIXTURES
 from support.rig import FLOW
+from support.sweeps import sample_or_whole
 
 CAUSES = {"blockage", "valve_stuck", "speed_stuck", "blower_failure", "blower_weak"}
 
@@ -191,7 +192,9 @@ def test_a_speed_drive_at_its_end_says_so_in_every_log(rig_with):
     assert "valve_at_limit" not in minutes.read_text() + str(run.flags)
 
 
-@pytest.mark.parametrize("name", ["oversized", "gate", "brushless", "triac"])
+@pytest.mark.parametrize(
+    "name", ["gate", "triac", *sample_or_whole([], ["oversized", "brushless"])]
+)
 def test_the_forecast_of_the_drives_end_follows_its_curve(rig_with, name):
     rig = rig_with(name)
     rig.board.fit_filter(2000, 32000, 8 * 3600)

@@ -8,12 +8,14 @@ from hivol.plans import Plan
 from support import outages
 from support.outages import seconds_between
 from support.rig import FLOW
+from support.sweeps import sample_or_whole
 
 TWO_WINDOWS = Plan(FLOW, ((0, 600), (4000, 4600)))
 
 
 @pytest.mark.parametrize(
-    ("drive", "phase_s"), [(None, 0.2), (None, 2.9), ("ball", 0.2), ("brushless", 2.9)]
+    ("drive", "phase_s"),
+    [(None, 2.9), ("ball", 0.2), *sample_or_whole([], [(None, 0.2), ("brushless", 2.9)])],
 )
 def test_the_outage_test_of_40_cfr_53_54(request, drive, phase_s):
     rig = request.getfixturevalue("rig_with")(drive) if drive else request.getfixturevalue("rig")

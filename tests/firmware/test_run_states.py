@@ -82,7 +82,9 @@ class Field(RuleBasedStateMachine):
     def the_blower_runs_exactly_while_sampling(self):
         reply = self.sampler.link.request("status")
         assert reply["blower"] == (reply["state"] == "sampling")
-        assert (reply["stored"]["run"] is None) == (reply["state"] in ("idle", "waiting"))
+        assert (reply["stored"]["run"] is None) == (
+            reply["state"] in ("idle", "waiting", "closing")
+        )
 
     def teardown(self):
         with self.stack:

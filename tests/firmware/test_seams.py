@@ -44,6 +44,12 @@ class Throttle(Blower):
     def is_settled(self):
         return self._is_settled
 
+    def is_resting(self):
+        return True
+
+    def index(self):
+        return self.setting
+
     def may_surge(self):
         return False
 
@@ -54,7 +60,7 @@ class Throttle(Blower):
 class Counter:
     """Reads the flow itself, and has no Δp."""
 
-    is_near_top = False
+    is_near_top, latest_drop_pa, build = False, None, ()
     lost_flag, dp_pa, filter_drop_pa, line = "counter_lost", 0.0, None, FlowLine(*LINE)
 
     def __init__(self, drive):
@@ -81,7 +87,7 @@ class Counter:
     def supports(self, correction):
         return True
 
-    def start_zeroing(self):
+    def start_zeroing(self, steps):
         return SimpleNamespace(step=lambda: Zero(0.0, None))
 
     def is_believable(self, zero):
@@ -119,6 +125,7 @@ def sampler(tmp_path, monkeypatch):
     clock = SimpleNamespace(unix_ms=1000 * (START_S - 20), lost=False)
     air = SimpleNamespace(temperature_k=298.15, pressure_pa=101324.0, rh_percent=50.0)
     air.enclosure_k, air.substituted, air.density = 0.0, 0, lambda: 1.0
+    air.watch_for_jumps = lambda note: None
     store = open_store("51a001", lambda: START_S, lambda: None)
     store.update(calibration={"method": LINE})
     drive = Throttle(SimpleNamespace(value=lambda level: None), after_power_cut=False)
@@ -129,7 +136,7 @@ def sampler(tmp_path, monkeypatch):
 
 def states_until_idle(sampler):
     states = []
-    while sampler.duty.run:
+    while sampler.duty.state() != "idle":
         sampler.duty.step(1000)
         states += [sampler.duty.state()] * (states[-1:] != [sampler.duty.state()])
     return states
@@ -137,7 +144,7 @@ def states_until_idle(sampler):
 
 def test_it_goes_through_its_states_and_totals_the_volume(sampler):
     window = ["zeroing", "starting", "sampling"]
-    assert states_until_idle(sampler) == [*window, "paused", *window, "idle"]
+    assert states_until_idle(sampler) == [*window, "paused", *window, "closing", "idle"]
     summary = sampler.run.summary
     assert (summary["end_reason"], summary["flags"], sampler.drive.is_on) == (
         "completed",

@@ -30,7 +30,7 @@ def leave_room_for(rig, minutes):
 
 def sample(rig, seconds):
     rig.start(seconds)
-    rig.board.sleep(seconds + 5)
+    rig.board.sleep(seconds + 25)
 
 
 def test_a_day_takes_under_2500_erases_and_36_such_days_fit(rig):

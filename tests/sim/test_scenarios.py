@@ -30,6 +30,13 @@ def test_a_day_of_real_weather(tmp_path, micropython):
         ('kind = "reset"', "completed", "outage"),
         ('kind = "sensor_loss"\nsensor = "inlet"', "completed", "inlet_lost"),
         ('kind = "sensor_frozen"\nsensor = "dp"', "sensor_failure", "dp_lost"),
+        ('kind = "dp_offset"\nfactor = 900', "completed", "zero_shift"),
+        (
+            'kind = "sensor_bias"\nsensor = "ambient"\nfactor = 22',
+            "completed",
+            "temperature_jumped",
+        ),
+        ('kind = "relay_stuck"', "completed", "blower_stuck_on"),
         ('kind = "bus_stuck"', "sensor_failure", "bus_stuck"),
         ('kind = "blockage"\nfactor = 50', "flow_out_of_range", "blockage"),
         ('kind = "mains"\nfactor = 0', "flow_out_of_range", "blower_failure"),

@@ -17,6 +17,11 @@ _FLAGS = (
 )
 
 
+def words(page):
+    text = re.sub(r"<head>.*</head>|<[^>]*>", " ", page, flags=re.DOTALL)
+    return " ".join(html.unescape(text).split())
+
+
 def _find(*names):
     found = next(filter(None, map(shutil.which, names)), None)
     return found or missing(f"{names[0]} is not installed")

@@ -34,7 +34,8 @@ class Regulator:
         self._drive = drive
         self._setpoint = flow_std_m3_min
         self._monitor = Monitor(drive)
-        self._witness = Witness(note)
+        self._note = note
+        self._witness, self._line = Witness(note, drive.is_tuned), meter.line
         self._age_ms = 0
         self._at_limit_ms = 0
         self.bits = records.STARTING
@@ -64,15 +65,14 @@ class Regulator:
         ratio = meter.flow_std_m3_min / self._setpoint
         if meter.is_near_top or not is_over_range:  # a leap out of the range proves no drive stuck
             monitor.update(ratio, meter.filter_drop_pa, dt_ms)
-        if not is_over_range:
-            is_resting = drive.is_resting() and (drive.is_settled() or self._age_ms > _STARTING_MS)
-            self._witness.update(ratio, drive.index(), meter.latest_drop_pa, is_resting)
         if is_over_range:
             drive.back_off()
-        elif monitor.is_probing:
-            drive.probe()
         else:
-            drive.hold(ratio, dt_ms)
+            self._bear_witness(ratio)
+            if monitor.is_probing:
+                drive.probe()
+            else:
+                drive.hold(ratio, dt_ms)
         self._at_limit_ms = self._at_limit_ms + dt_ms if drive.is_at_limit() else 0
 
     def is_steady(self) -> bool:
@@ -92,3 +92,10 @@ class Regulator:
         if monitor.failed:
             flags.append(("flow_out_of_range", None))
         return flags
+
+    def _bear_witness(self, ratio: float) -> None:
+        meter, drive = self._meter, self._drive
+        if meter.line is not self._line:  # the other flow term gives another flow
+            self._witness, self._line = Witness(self._note, drive.is_tuned), meter.line
+        is_resting = drive.is_resting() and (drive.is_settled() or self._age_ms > _STARTING_MS)
+        self._witness.update(ratio, drive.index(), meter.latest_drop_pa, is_resting)

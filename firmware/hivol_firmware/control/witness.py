@@ -20,8 +20,16 @@ _SLOW = const(0.1)
 _ODD = const(0.013)  # in one reading of the flow, which is three times its turbulence
 _STEP = const(0.017)  # in a mean. The mains and a valve's play make less.
 _DROP_STEP_PA = const(1000)  # which is 0.5 % of a compensated flow
+_DROP_DOUBT = const(0.17)  # of a large step: by so much the drop may fail to follow a real flow
 _LEAST_RATIO = const(0.02)
 _SURE_RATIO = const(0.3)  # below this, the drop tells nothing of the filter
+
+# A drive that is not tuned may be anywhere, so only a leap away from the setpoint counts.
+_LEAP = const(0.025)  # from one reading to the next
+_SURE_LEAP = const(0.1)  # while the flow is off, or the drive was lately told to go that way
+_FADING = const(0.6)  # of such an order, at each reading
+_FADED = const(0.004)
+_MOST_PER_LEAP = const(1.3)  # since a leap is smaller one way than back
 
 # In readings
 _RESTED = const(6)  # the drop is read at every fifth, and the quick means take as long
@@ -35,10 +43,12 @@ class Witness:
     The `resistance` is the drop that the filter would have at the setpoint, or 0 if it is unknown.
     """
 
-    def __init__(self, note: "Callable[..., None]") -> None:
+    def __init__(self, note: "Callable[..., None]", is_tuned: bool) -> None:
         self._note = note
+        self._is_tuned = is_tuned
         self._level = self._ratio = self._drop_pa = 0.0
         self._usual_level = self._usual_ratio = self._resistance = 0.0
+        self._last_ratio = self._last_index = self._ordered = self._leap = 0.0
         self._rested = 0
         self._waited = 0  # since an odd reading, to see whether it lasts
 
@@ -51,38 +61,56 @@ class Witness:
         ratio = max(_LEAST_RATIO, ratio)
         level = log(ratio / index)
         self._rested = self._rested + 1 if is_resting else 0
+        if not self._is_tuned:
+            self._watch_for_leaps(ratio, index)
+        self._smooth(level, ratio, drop_pa)
+        if not self._usual_ratio:
+            if self._rested >= _RESTED // 2:
+                self._follow(1)
+        elif self._waited or self._leap or self._is_odd(level, ratio, drop_pa):
+            self._wait()
+        elif self._rested >= _RESTED:
+            self._follow(_SLOW)
+
+    def _smooth(self, level: float, ratio: float, drop_pa: float | None) -> None:
         weight = _QUICK if self._usual_ratio or self._rested > 1 else 1
         self._level += weight * (level - self._level)
         self._ratio += weight * (ratio - self._ratio)
         if drop_pa and self._drop_pa:
             self._drop_pa += weight * (drop_pa - self._drop_pa)
         else:
-            self._drop_pa = drop_pa or 0.0
-        if not self._usual_ratio:
-            if self._rested >= _RESTED // 2:
-                self._follow(1)
-        elif self._waited or self._is_odd(level, ratio, drop_pa):
-            self._wait()
-        elif self._rested >= _RESTED:
-            self._follow(_SLOW)
+            self._drop_pa, self._resistance = drop_pa or 0.0, 0.0
+
+    def _watch_for_leaps(self, ratio: float, index: float) -> None:
+        if self._usual_ratio:
+            self._ordered = _FADING * self._ordered + log(index / self._last_index)
+            leap = log(ratio / self._last_ratio)
+            is_moving = self._ordered * leap > _FADED * abs(leap) or abs(self._ratio - 1) > _LEAP
+            is_away = abs(log(ratio)) - abs(log(self._last_ratio)) > abs(leap) / 4
+            if is_away and abs(leap) > (_SURE_LEAP if is_moving else _LEAP):
+                self._leap = max(self._leap, leap, key=abs)
+        self._last_ratio, self._last_index = ratio, index
 
     def _is_odd(self, level: float, ratio: float, drop_pa: float | None) -> bool:
         """A drive that is stuck moves the level alone."""
         if drop_pa and self._resistance and abs(drop_pa - self._resistance * ratio) > _DROP_STEP_PA:
             return True
-        return min(abs(level - self._usual_level), abs(log(ratio / self._usual_ratio))) > _ODD
+        return abs(level - self._usual_level) > _ODD and abs(log(ratio / self._usual_ratio)) > _ODD
 
     def _wait(self) -> None:
         self._waited += 1
         if self._waited < (_SHORTEST_WAIT if self._rested >= _RESTED else _LONGEST_WAIT):
             return
         step, expected_pa = self._level - self._usual_level, self._resistance * self._ratio
-        drops = [round(expected_pa), round(self._drop_pa)] if expected_pa and self._drop_pa else []
+        drops = [round(expected_pa), round(self._drop_pa)] if expected_pa else []
+        if not (self._is_tuned or drops):
+            most = _MOST_PER_LEAP * self._leap
+            step = max(min(0, most), min(max(0, most), step))
         excess_pa = abs(self._drop_pa - expected_pa) if drops else 0
-        is_real = drops and excess_pa < _STEP * self._resistance * max(1, 10 * abs(step))
+        is_real = excess_pa < self._resistance * max(_STEP, _DROP_DOUBT * abs(step))
         if excess_pa > _DROP_STEP_PA or (abs(step) > _STEP and not is_real):
             self._note("flow", round(1000 * step), *drops, ago_s=self._waited)
-        self._waited = 0
+        self._waited, self._leap = 0, 0.0
         self._follow(1)
 
     def _follow(self, weight: float) -> None:

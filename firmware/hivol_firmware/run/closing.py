@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hivol_firmware.store.store import Store
 
 _ZERO_STEPS = const(4)
+_ABSURD_STEPS = const(20)  # after which a reading that cannot be is where the zero has gone
 _PATIENT_STEPS = const(60)  # for a meter that is lost. Then the summary goes as it is.
 
 
@@ -50,6 +51,10 @@ class Closing:
             zero = self._zeroing.step()
             if zero:
                 self._close(list(zero))
+            elif self._steps > _ABSURD_STEPS and self._meter.fault():
+                raw_pa = self._meter.mean_raw_pa(is_flowing=False)
+                if raw_pa is not None:
+                    self._close([round(raw_pa, 1), None])
 
     def show_early(self) -> None:
         """For a host that does not know to wait. The closed summary follows this one."""

@@ -120,11 +120,12 @@ class Venturi:
             self.latest_drop_pa = self._drop_pa(is_starting)
             self._follow_drop(self.latest_drop_pa, is_new_minute)
         if self._dp.fault:
-            dp_pa = self.range_pa if self.is_over_range() else self._usual_dp_pa
+            dp_pa = least_pa = self.range_pa if self.is_over_range() else self._usual_dp_pa
         else:
             dp_pa = self._dp.value - self._zero.dp_pa
             self._usual_dp_pa += _SMOOTHING * (dp_pa - self._usual_dp_pa)
-        self.dp_pa = 0.0 if dp_pa < _FLOOR * self.range_pa else dp_pa
+            least_pa = min(dp_pa, self._usual_dp_pa)  # so that one noisy reading is no flow
+        self.dp_pa = 0.0 if least_pa < _FLOOR * self.range_pa else dp_pa
         self.flow_std_m3_min = self._equation.flow_std_m3_min(
             self.dp_pa, air.temperature_k, air.pressure_pa, air.rh_percent, self.filter_drop_pa
         )

@@ -9,11 +9,11 @@ from hivol.runs.selection import last_names
 from hivol.runs.summary import Entry
 
 
-def entries_if_any(archive: Path) -> list[Entry]:
-    return Archive(archive).runs().entries if archive.is_dir() else []
+def entries_if_any(archive: Path | None) -> list[Entry]:
+    return Archive(archive).runs().entries if archive and archive.is_dir() else []
 
 
-def sample_warnings(before: Status, sample_id: str | None, archive: Path) -> list[str]:
+def sample_warnings(before: Status, sample_id: str | None, archive: Path | None) -> list[str]:
     """Of giving the board this sample. The board itself remembers the ids of its last runs."""
     if sample_id is None:
         return []

@@ -1,12 +1,12 @@
 """A run's report."""
 
-from dataclasses import replace
 from datetime import date, datetime
 
 from markupsafe import Markup
 
 from hivol.calibration import Calibration
-from hivol.checks import FINDINGS, Check, Finding, read_check
+from hivol.checks import FINDINGS
+from hivol.files import Json
 from hivol.plans import Plan
 from hivol.report.page import render
 from hivol.report.run_plot import run_plot
@@ -56,15 +56,18 @@ def _plot(
     return run_plot(run, minutes.records, plan.windows, flow) if minutes.records else None
 
 
-def _nearest_checks(logged: list[LoggedCheck], run: Summary) -> dict[str, Check[Finding] | None]:
+def _nearest_checks(logged: list[LoggedCheck], run: Summary) -> dict[str, Json | None]:
     """By their labels. Leak checks are shown only where there are any."""
-    zone, nearest = datetime.fromisoformat(run.start).tzinfo, {}
-    for kind, finding in FINDINGS.items():
+    zone, nearest = datetime.fromisoformat(run.start).tzinfo, dict[str, Json | None]()
+    for kind in FINDINGS:
         own = [each for each in logged if each.kind == kind and each.verdict is not None]
         before = sum(each.is_before(run) for each in own)
         for when, side in (("before", own[:before][-1:]), ("after", own[before:])):
-            check = read_check(side[0].record, finding) if side else None
-            if check or kind == "flow":
-                label = f"{kind.capitalize()} check {when}"
-                nearest[label] = check and replace(check, time=check.time.astimezone(zone))
+            label = f"{kind.capitalize()} check {when}"
+            if side:
+                nearest[label] = side[0].record | {
+                    "time": side[0].moment.astimezone(zone).isoformat()
+                }
+            elif kind == "flow":
+                nearest[label] = None
     return nearest

@@ -25,8 +25,7 @@ def with_current(entry: Entry, failures: Sequence[Failure]) -> Entry:
     if failed and run.on_failed_check == "qualify":
         run = replace(run, flags=[*run.flags, "check_qualified"])
     elif failed:
-        reasons = [f"{check.words}, with no good one between it and this run." for check in failed]
-        run = _invalid(run, "check_failed", reasons)
+        run = _invalid(run, "check_failed", [f"{check.words}." for check in failed])
     failed_checks = tuple(check.id for check in failed)
     return replace(entry, failed_checks=failed_checks, current=_amended(run, entry.amendments))
 

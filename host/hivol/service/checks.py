@@ -60,7 +60,11 @@ def keep(sampler: Sampler, kind: str, finding: F) -> Check[F]:
 
 def store(sampler: Sampler, kind: str, **fields: Any) -> Json:
     """Like `keep`, for a record in its stored form."""
-    record = new_record(kind, sampler.local_time(), fields)
+    stored = sampler.link.request("status")["stored"]
+    place = {"after_run": stored["runs"]}  # which firmware before 0.4.0 does not add itself
+    if (brief := stored["calibration"]) and brief["id"] == fields.get("calibration"):
+        place["line"] = brief["method"][:2]
+    record = new_record(kind, sampler.local_time(), fields | place)
     sampler.link.request("check.add", check=record)
     return record
 
@@ -101,7 +105,6 @@ class FlowCheck:
             dp_pa=round(r.dp_pa, 1),
             temperature_k=round(r.temperature_k, 2),
             pressure_pa=round(r.pressure_pa),
-            line=list(self._lines.method[:2]),
         )
 
     def measure(self, manometer_pa: float, limit_percent: float = FLOW_LIMIT_PERCENT) -> Json:
@@ -144,7 +147,6 @@ def find_leak(bench: Bench, limit_percent: float = LEAK_LIMIT_PERCENT) -> LeakFi
         calibration=lines.id if lines else None,
         dp_pa=round(r.dp_pa, 1),
         suction_pa=None if r.filter_drop_pa is None else round(r.filter_drop_pa),
-        line=list(lines.method[:2]) if lines else None,
     )
 
 

@@ -80,7 +80,7 @@ def test_the_board_keeps_everything_until_it_is_on_disk(rig, tmp_path):
 
 def test_a_total_that_its_records_do_not_bear_out_is_flagged(rig):
     rig.start(1200)
-    rig.board.sleep(1210)
+    rig.board.sleep(1225)
     stored = records.unpack_line(rig.board.read_file("/data/runs/1").strip())
     stored["totals"]["volume_ml"] += stored["totals"]["volume_ml"] // 200
     rig.board.write_files({"/data/runs/1": records.pack_line(records.to_json(stored))})
@@ -90,7 +90,7 @@ def test_a_total_that_its_records_do_not_bear_out_is_flagged(rig):
 
 def test_a_board_that_misapplied_its_calibration_is_flagged(rig):
     rig.start(1200)
-    rig.board.sleep(1210)
+    rig.board.sleep(1225)
     stored = records.unpack_line(rig.board.read_file("/data/runs/1").strip())
     stored["calibration"]["method"][0] *= 1.005
     rig.board.write_files({"/data/runs/1": records.pack_line(records.to_json(stored))})

@@ -20,8 +20,9 @@ from hivol.sim import job
 from hivol.sim.board import ORIFICE, Air, SimulatedBoard
 from hivol.sim.scenario import Event, Scenario
 from hivol.uncertainty import Assumptions
+from support.sweeps import sample_or_whole
 
-SEEDS = range(100)
+SEEDS = range(sample_or_whole(24, 100))
 EXACT_STANDARD = Assumptions(orifice_percent=0, manometer_inh2o=0)
 MISHAPS = ((), (), (Event("power_cut", 100, 20),), (Event("sensor_loss:dp", 100, 30),))
 

@@ -1,15 +1,15 @@
-import html
 import re
-from pathlib import Path
 
 import pytest
 
 from hivol import report
 from hivol.calibration import Calibration
 from hivol.report.run_plot import run_plot
+from hivol.runs.amend import amend, amend_check
 from hivol.runs.recompute import recompute
 from hivol_shared import records
 from support import browser
+from support.browser import words
 from support.offline import FIXTURES, run, run_json
 from support.shelf import AWKWARD_IDS, Shelf, calibration
 
@@ -32,11 +32,6 @@ TROUBLE = {
 }
 
 
-def words(page):
-    text = re.sub(r"<head>.*</head>|<[^>]*>", " ", page, flags=re.DOTALL)
-    return " ".join(html.unescape(text).split())
-
-
 @pytest.fixture(scope="module")
 def pages(tmp_path_factory):
     shelf = Shelf(tmp_path_factory.mktemp("archive"))
@@ -44,11 +39,18 @@ def pages(tmp_path_factory):
     shelf.check("2026-01-03T09:00:00-05:00", 0.25, 0.225)
     runs = {
         "troubled": shelf.add("<b>x</b>", set_to={"name": "<i>roof"}, **TROUBLE),
-        "recomputed": shelf.add("W" * 40, windows=[[0, 1800], [1860, 3660]]),
+        "recomputed": shelf.add("W" * 40, serial="bbbbbb", windows=[[0, 1800], [1860, 3660]]),
         "missed": shelf.miss(),
         "bare": shelf.add("Ny-Ålesund 7", kept=0, line=Calibration.from_line(35, -1.6)),
     }
     recompute(shelf.archive, [runs["recomputed"].run_id], calibration(34), "<script>why</script>")
+    amend(
+        shelf.archive, [runs["bare"].run_id], "<i>why", void=True, sample_id="<u>id", note="W" * 99
+    )
+    other = Shelf(tmp_path_factory.mktemp("checks"))
+    other.add("A")
+    checks = {"audit": other.next_check(15), "leak": other.next_check(1, "leak")}
+    amend_check(other.archive, checks["audit"], "By <b>the state", audit=True)
     calibrations = {
         "sampler": calibration(),
         "rejected": calibration(scatter=0.3),
@@ -57,6 +59,7 @@ def pages(tmp_path_factory):
         "rotameter": report.load_calibration(FIXTURES / "rotameter-calibration-1.json"),
     }
     made = {name: report.run_report(shelf.archive, each.run_id) for name, each in runs.items()}
+    made |= {name: report.check_report(other.archive, each) for name, each in checks.items()}
     return made | {name: report.calibration_report(each) for name, each in calibrations.items()}
 
 
@@ -71,7 +74,19 @@ EXPECTED = {
     ),
     "recomputed": ("Valid 13.897 m³", "valid, with 13.500", "Planned pause", "<script>why"),
     "missed": ("Missed No air was sampled.", "No new sample had been loaded"),
-    "bare": ("Ny-Ålesund 7", "no minute records", "typed in", "None is on record"),
+    "bare": (
+        *("<u>id Invalid", "voided it: <i>why", "was Ny-Ålesund 7", "no minute records"),
+        *("typed in", "None is on record", "Amendments", "Voided, with AQS code AL"),
+    ),
+    "audit": (
+        "Flow audit",
+        "Failed +15.0 %",
+        "0.2587",
+        "counts against",
+        "<b>the state",
+        "Auditor",
+    ),
+    "leak": ("Leak check", "Passed 1.0 % of the setpoint", "0.0200 m³/min", "Checked by"),
     "sampler": ("Accepted y = 35.000 Q − 1.600", "−0.060", "Residual of y", "Calibrated by"),
     "rejected": ("Rejected", "It needs 5 points or more"),
     "typed": ("Not checked", "without its points"),
@@ -92,7 +107,7 @@ def test_in_a_browser_the_verdict_is_first_and_nothing_overflows(pages, tmp_path
     for name, page in seen.items():
         assert (page["overflow"], page["outside"]) == (0, 0), name
         assert set(page["inHeading"]) <= {"BDI"}
-        assert len(page["plotTops"]) == (name not in ("missed", "bare"))
+        assert len(page["plotTops"]) == (name not in ("missed", "bare", "audit", "leak"))
         assert page["verdictBottom"] < min([400, *page["plotTops"]])
     assert seen["troubled"]["heading"] == "Sample <b>x</b>"
     assert "13.500 m³" in seen["troubled"]["verdict"]
@@ -149,12 +164,3 @@ def test_the_command_finds_its_subject_and_names_the_file_by_its_id(shelf, tmp_p
     assert run_json("report 20260102-000142")["kind"] == "run"
     shelf.add("../a", day=1)
     assert "Give one of those" in run("report ../a", status=1).stderr
-
-
-def test_the_demo_ends_by_writing_both_kinds(tmp_path):
-    outcome = run_json("demo --out {}", tmp_path)
-    of_run, of_line = (words(Path(name).read_text("utf-8")) for name in outcome["reports"])
-    volume_m3, expanded_m3 = (outcome["run"][f"volume_{key}_m3"] for key in ("std", "uncertainty"))
-    assert f"Valid {volume_m3:.3f} m³ ± {expanded_m3:.1f} m³" in of_run
-    assert "Accepted y = 35.134 Q − 1.614" in of_line
-    assert abs(volume_m3 - outcome["truth"]["volume_std_m3"]) < expanded_m3

@@ -38,7 +38,9 @@ def _complete_key(ctx: click.Context, param: click.Parameter, typed: str) -> lis
 @clash_option
 @port_option
 @json_option
-def set_(pairs: tuple[str, ...], archive: Path, port: str | None, as_json: bool) -> None:
+def set_(
+    pairs: tuple[str, ...], port: str | None, as_json: bool, archive: Path | None = None
+) -> None:
     """Change settings: all of them, or none. A bare number is in the unit that ends the key."""
     values: settings.Settings = {}
     for pair in pairs:
@@ -73,7 +75,7 @@ def save(file: Path, everything: bool, port: str | None, as_json: bool) -> None:
 @clash_option
 @port_option
 @json_option
-def apply(file: Path, archive: Path, port: str | None, as_json: bool) -> None:
+def apply(file: Path, port: str | None, as_json: bool, archive: Path | None = None) -> None:
     """Change the settings that a file names: all of them, or none."""
     values = settings_file.load(file)
     with connect(port) as sampler:
@@ -87,7 +89,7 @@ def apply(file: Path, archive: Path, port: str | None, as_json: bool) -> None:
     warn_all(warnings)
 
 
-def _configure(sampler: Sampler, values: settings.Settings, archive: Path) -> list[str]:
+def _configure(sampler: Sampler, values: settings.Settings, archive: Path | None) -> list[str]:
     """Returns the warnings. A schedule keeps its local time, so a new time zone moves it."""
     old_h, schedules = float(sampler.settings()["utc_offset_h"]), sampler.schedules()
     sampler.configure(**values)

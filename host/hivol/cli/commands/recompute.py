@@ -44,8 +44,8 @@ def command(
     intercept: float | None,
     reason: str,
     correction: str | None,
-    force: bool,
     as_json: bool,
+    force: bool = False,
     **given: Any,
 ) -> None:
     """Work out runs' volumes again, under a corrected calibration.

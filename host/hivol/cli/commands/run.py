@@ -37,9 +37,9 @@ def start(
     duration: float | None,
     volume: float | None,
     sample: str | None,
-    archive: Path,
     port: str | None,
     as_json: bool,
+    archive: Path | None = None,
 ) -> None:
     """Start a run. It ends on its duration or its volume, whichever comes first.
 

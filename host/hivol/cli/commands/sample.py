@@ -21,7 +21,7 @@ def command() -> None:
 @clash_option
 @port_option
 @json_option
-def load(sample_id: str, archive: Path, port: str | None, as_json: bool) -> None:
+def load(sample_id: str, port: str | None, as_json: bool, archive: Path | None = None) -> None:
     """Let the next scheduled run go ahead, on this sample.
 
     A filter is sampled once: without a newly loaded one, a scheduled run is logged as missed.
@@ -42,7 +42,7 @@ def _change(
     sample_id: str | None, port: str | None, as_json: bool, archive: Path | None = None
 ) -> None:
     with connect(port) as sampler:
-        clashes = sample_warnings(sampler.status(), sample_id, archive) if archive else []
+        clashes = sample_warnings(sampler.status(), sample_id, archive)
         sampler.load_sample(sample_id)
         status = sampler.status()
     next_start = status.next_start

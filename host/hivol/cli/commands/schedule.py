@@ -61,9 +61,9 @@ def add(
     days: int,
     flow: float | None,
     sample: str | None,
-    archive: Path,
     port: str | None,
     as_json: bool,
+    archive: Path | None = None,
 ) -> None:
     """Add a run at a set time, or a repeating one. Each run needs a newly loaded sample."""
     wish = timetable.Wish(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from hivol.runs.doubts.evidence import Doubt, Evidence
 
 _BAROMETERS_PA = 1000  # apart. Each is good to 50 Pa, and `hivol adjust` allows for 400.
+_SUCTION_PA = 300  # as for the doctor: more than the two can drift apart in a run
 _SAME_SITE_PA = 3000  # from the pressure at the calibration, which weather seldom exceeds
 # How much warmer than the air the enclosure is. All are engineering assumptions.
 _USUAL_WARMTH_K = 5.0
@@ -30,9 +31,20 @@ def warnings(barometers_apart_pa: float | None, warmth_k: float | None) -> list[
 def _barometers(evidence: Evidence, is_drop_explained: bool) -> Iterator[Doubt]:
     """With the blower off they should read alike. Which of them is wrong cannot be told."""
     apart_pa = _apart_pa(evidence)
+    if _may_have_run_on(evidence):
+        yield Doubt("flow_unknown", 1.0)
     counted_pa = max(map(abs, apart_pa[:-1] if is_drop_explained else apart_pa), default=0)
     if max(map(abs, apart_pa), default=0) > _BAROMETERS_PA:
         yield Doubt("barometers_disagree", evidence.error_of_drop(counted_pa))
+
+
+def _may_have_run_on(evidence: Evidence) -> bool:
+    """With its hoses off, the Δp sensor cannot see a welded relay. The suction still shows it."""
+    first, last = evidence.zeros[0], evidence.zeros[-1]
+    if not (first and last) or None in (first.filter_drop_pa, last.filter_drop_pa):
+        return False
+    was_lost = {"dp_estimated", "flow_unknown"} & set(evidence.run.flags)
+    return bool(was_lost and last.filter_drop_pa - first.filter_drop_pa > _SUCTION_PA)
 
 
 def _thermometers(evidence: Evidence) -> Iterator[Doubt]:

@@ -45,9 +45,9 @@ def command(
     intercept: float | None,
     flow_range: tuple[float, float] | None,
     date: datetime.datetime | None,
-    force: bool,
     port: str | None,
     as_json: bool,
+    force: bool = False,
 ) -> None:
     """Store a calibration on the board, read it back and make it active.
 

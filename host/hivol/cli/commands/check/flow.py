@@ -32,9 +32,9 @@ def command(
     warm_up_s: float,
     limit: float,
     manometer: str | None,
-    audit: bool,
     port: str | None,
     as_json: bool,
+    audit: bool = False,
     **given: Any,
 ) -> None:
     """Compare one flow with an orifice. The board keeps the result; its calibration stays.

@@ -13,7 +13,7 @@ from hivol.cli.board import archive_option, port_option
 from hivol.cli.views.check import outcome
 from hivol.errors import HivolError
 from hivol.runs import check_log
-from hivol.runs.archive import Archive
+from hivol.runs.archive import DEFAULT_FOLDER, Archive
 from hivol.runs.check_log import LoggedCheck
 from hivol.service import checks
 
@@ -24,7 +24,7 @@ from hivol.service import checks
 @port_option
 @archive_option
 @output.json_option
-def command(port: str | None, archive: Path, as_json: bool) -> None:
+def command(port: str | None, as_json: bool, archive: Path = DEFAULT_FOLDER) -> None:
     """Show the flow checks, leak checks and sensor adjustments, of a board or of an archive.
 
     It reads the archive if you give --archive, or if no board is plugged in. Only the archive

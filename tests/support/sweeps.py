@@ -1,0 +1,9 @@
+"""`make test` takes a sample of each long sweep, and `make bench PART=sweeps` the whole."""
+
+import os
+
+VARIABLE = "HIVOL_WHOLE_SWEEPS"
+
+
+def sample_or_whole(sample, whole):
+    return whole if os.environ.get(VARIABLE) else sample
