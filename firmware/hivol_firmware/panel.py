@@ -43,5 +43,7 @@ class Panel:
         elif duty.needs_attention():
             pattern = _LED_ATTENTION
         else:
-            pattern = _LED_WAITING if duty.run or duty.closing or duty.has_sample() else _LED_IDLE
+            pattern = (
+                _LED_WAITING if duty.run or duty.is_closing() or duty.has_sample() else _LED_IDLE
+            )
         self._led.value(pattern >> step % _LED_PERIOD & 1)

@@ -47,14 +47,12 @@ def start(board: "Board", crash: str | None) -> tuple[Loop, bool]:
 
     failure = crash or (cause if cause == "watchdog" else None)
     may_go_on = _log_boot(store, cause, crash, failure)
-    duty.begin_closing()
     if store.state["run"]:
         run = recovery.open_run(store, clock, air, meter, drive)
         recovery.resume(run, store, drive, failure, may_go_on)
         duty.follow(run)
     if not may_go_on:  # the closing may be what crashes
         finish_filing(store)
-        duty.closing = None
 
     requests = Requests(profile, store, clock, air, meter, drive, duty)
     link = LinkServer(board.console, ticks, requests.handle)

@@ -190,7 +190,8 @@ def test_its_host_works_with_the_new_firmware(release, micropython, tmp_path):
         assert [each[0] for each in runs] == ["A", "B"] and all(each[1] > 0 for each in runs)
         hivol("pull", "--port", port, "--archive", tmp_path / "archive")
     entries = Archive(tmp_path / "archive").runs().entries
-    assert [entry.run.flags for entry in entries] == [["time_limit"]] * 2
+    assert [entry.run.closing_zero_pa is not None for entry in entries] == [True, True]
+    assert not any("not_closed" in entry.run.flags for entry in entries)
 
 
 @pytest.mark.parametrize(("further_blocks", "is_replaced"), [(0, True), (60, False)])

@@ -13,6 +13,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from hivol_firmware.control.leaps import Leaps
+
 # The weight of the latest reading in two running means
 _QUICK = const(0.3)
 _SLOW = const(0.1)
@@ -23,13 +25,6 @@ _DROP_STEP_PA = const(1000)  # which is 0.5 % of a compensated flow
 _DROP_DOUBT = const(0.17)  # of a large step: by so much the drop may fail to follow a real flow
 _LEAST_RATIO = const(0.02)
 _SURE_RATIO = const(0.3)  # below this, the drop tells nothing of the filter
-
-# A drive that is not tuned may be anywhere, so only a leap away from the setpoint counts.
-_LEAP = const(0.025)  # from one reading to the next
-_SURE_LEAP = const(0.1)  # while the flow is off, or the drive was lately told to go that way
-_FADING = const(0.6)  # of such an order, at each reading
-_FADED = const(0.004)
-_MOST_PER_LEAP = const(1.3)  # since a leap is smaller one way than back
 
 # In readings
 _RESTED = const(6)  # the drop is read at every fifth, and the quick means take as long
@@ -45,10 +40,13 @@ class Witness:
 
     def __init__(self, note: "Callable[..., None]", is_tuned: bool) -> None:
         self._note = note
-        self._is_tuned = is_tuned
+        self._leaps: Leaps | None = None
+        if not is_tuned:
+            from hivol_firmware.control import leaps
+
+            self._leaps = leaps.Leaps()
         self._level = self._ratio = self._drop_pa = 0.0
         self._usual_level = self._usual_ratio = self._resistance = 0.0
-        self._last_ratio = self._last_index = self._ordered = self._leap = 0.0
         self._rested = 0
         self._waited = 0  # since an odd reading, to see whether it lasts
 
@@ -61,13 +59,14 @@ class Witness:
         ratio = max(_LEAST_RATIO, ratio)
         level = log(ratio / index)
         self._rested = self._rested + 1 if is_resting else 0
-        if not self._is_tuned:
-            self._watch_for_leaps(ratio, index)
+        has_leapt = (
+            self._leaps and self._usual_ratio and self._leaps.has_leapt(ratio, self._ratio, index)
+        )
         self._smooth(level, ratio, drop_pa)
         if not self._usual_ratio:
             if self._rested >= _RESTED // 2:
                 self._follow(1)
-        elif self._waited or self._leap or self._is_odd(level, ratio, drop_pa):
+        elif self._waited or has_leapt or self._is_odd(level, ratio, drop_pa):
             self._wait()
         elif self._rested >= _RESTED:
             self._follow(_SLOW)
@@ -81,16 +80,6 @@ class Witness:
         else:
             self._drop_pa, self._resistance = drop_pa or 0.0, 0.0
 
-    def _watch_for_leaps(self, ratio: float, index: float) -> None:
-        if self._usual_ratio:
-            self._ordered = _FADING * self._ordered + log(index / self._last_index)
-            leap = log(ratio / self._last_ratio)
-            is_moving = self._ordered * leap > _FADED * abs(leap) or abs(self._ratio - 1) > _LEAP
-            is_away = abs(log(ratio)) - abs(log(self._last_ratio)) > abs(leap) / 4
-            if is_away and abs(leap) > (_SURE_LEAP if is_moving else _LEAP):
-                self._leap = max(self._leap, leap, key=abs)
-        self._last_ratio, self._last_index = ratio, index
-
     def _is_odd(self, level: float, ratio: float, drop_pa: float | None) -> bool:
         """A drive that is stuck moves the level alone."""
         if drop_pa and self._resistance and abs(drop_pa - self._resistance * ratio) > _DROP_STEP_PA:
@@ -103,14 +92,14 @@ class Witness:
             return
         step, expected_pa = self._level - self._usual_level, self._resistance * self._ratio
         drops = [round(expected_pa), round(self._drop_pa)] if expected_pa else []
-        if not (self._is_tuned or drops):
-            most = _MOST_PER_LEAP * self._leap
-            step = max(min(0, most), min(max(0, most), step))
+        if self._leaps:
+            borne_out = self._leaps.bear_out(step)
+            step = step if drops else borne_out
         excess_pa = abs(self._drop_pa - expected_pa) if drops else 0
         is_real = excess_pa < self._resistance * max(_STEP, _DROP_DOUBT * abs(step))
         if excess_pa > _DROP_STEP_PA or (abs(step) > _STEP and not is_real):
             self._note("flow", round(1000 * step), *drops, ago_s=self._waited)
-        self._waited, self._leap = 0, 0.0
+        self._waited = 0
         self._follow(1)
 
     def _follow(self, weight: float) -> None:

@@ -93,14 +93,14 @@ class Requests:
 
     def counts(self, will_wait: bool = False) -> dict:
         """The little of the state that a pull needs. An older host does not wait for a closing."""
-        state, closing = self._store.state, self._duty.closing
-        if closing and not will_wait:
-            closing.show_early()
+        state, is_closing = self._store.state, self._duty.is_closing()
+        if is_closing and not will_wait:
+            self._duty.closing().show_early()
         return {
             "runs": state["runs"],
             "active": state["run"]["number"] if state["run"] else None,
             "calibrations": state["calibrations"],
-            "closing": closing is not None,
+            "closing": is_closing,
         }
 
     def get_settings(self) -> dict:

@@ -32,7 +32,7 @@ class Duty:
         self._air = air
         self._meter = meter
         self._drive = drive
-        self.closing: Closing | None = None
+        self._closing: Closing | None = None
         self.run: Run | None = None
         self.bench: Bench | None = None
         self.blower_stuck_on = False
@@ -43,7 +43,7 @@ class Duty:
             return self.run.state
         if self.bench:
             return "bench"
-        if self.closing:
+        if self.is_closing():
             return "closing"
         return "waiting" if self._store.state["schedules"] and self.has_sample() else "idle"
 
@@ -65,11 +65,11 @@ class Duty:
 
     def step(self, dt_ms: int) -> None:
         """Read, compute, drive and record."""
-        run, bench, closing, drive = self.run, self.bench, self.closing, self._drive
+        run, bench, drive, is_closing = self.run, self.bench, self._drive, self.is_closing()
         drive.advance(dt_ms)
         is_changing = not run.is_steady() if run else bench is not None
-        self._meter.read(is_flowing=drive.is_on, everything=is_changing or closing is not None)
-        if drive.has_just_coasted(dt_ms) and not (bench or closing):
+        self._meter.read(is_flowing=drive.is_on, everything=is_changing or is_closing)
+        if drive.has_just_coasted(dt_ms) and not (bench or is_closing):
             self._check_standstill()
         if run:
             run.step(dt_ms)
@@ -78,15 +78,15 @@ class Duty:
             bench.step(dt_ms)
             if bench.is_over():
                 self.leave_bench()
-        if self.closing:
-            self._go_on_closing(self.closing)
+        if is_closing:
+            self._go_on_closing(self.closing())
 
     def watch_schedules(self) -> None:
         """They stand in order of their starts. Without the time of day nothing is due."""
         store, now_s = self._store, self._clock.unix_s()
         schedules = store.state["schedules"]
         coming = None
-        if self.closing:
+        if self.is_closing():
             return
         if schedules and now_s is not None:
             start_s = self.start_s(schedules[0])
@@ -107,7 +107,7 @@ class Duty:
         """How soon it could start: after the next step, and then a zero or the drive's travel."""
         drive = self._drive
         travel_s = drive.travel_ms(self._index_for(plan)) // 1000
-        travel_s += _CLOSING_S + drive.travel_ms() // 1000 if self.closing else 0
+        travel_s += _CLOSING_S + drive.travel_ms() // 1000 if self.is_closing() else 0
         return 1 + max(drive.coasting_ms // 1000 + LEAD_S, travel_s + _SPARE_S)
 
     def tune(self, tuning: dict) -> None:
@@ -136,17 +136,18 @@ class Duty:
         summary = run.summary
         self.run = None if summary else run
         if summary:
-            self.begin_closing()
             self._store.log("run_ended", run_id=summary["run_id"], reason=summary["end_reason"])
 
-    def begin_closing(self) -> None:
-        """If a summary waits for that."""
-        from hivol_firmware.run.closing import Closing
+    def is_closing(self) -> bool:
+        return self._store.state["closing"] is not None
 
-        store = self._store
-        self.closing = store.state["closing"] and Closing(
-            store, self._air, self._meter, self._drive
-        )
+    def closing(self) -> "Closing":
+        """Of the summary that waits for it."""
+        if not self._closing or self._closing.is_over():
+            from hivol_firmware.run.closing import Closing
+
+            self._closing = Closing(self._store, self._air, self._meter, self._drive)
+        return self._closing
 
     def stop_run(self, number: int) -> None:
         run = self.run
@@ -158,7 +159,7 @@ class Duty:
         from hivol_firmware.control.bench import Bench
 
         self.check_no_run()
-        if blower and self.closing:
+        if blower and self.is_closing():
             raise Refusal("closing")
         self._air.watch_for_jumps(None)
         bench = self.bench or Bench(self._air, self._meter, self._drive)
@@ -192,7 +193,7 @@ class Duty:
             closing.open_the_way()
         closing.step()
         if closing.is_over():
-            self.closing, self.blower_stuck_on = None, closing.shows_flow
+            self._closing, self.blower_stuck_on = None, closing.shows_flow
 
     def _check_standstill(self) -> None:
         """Behind a welded relay, air that nobody totals goes on through the filter."""
