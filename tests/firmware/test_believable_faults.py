@@ -181,3 +181,46 @@ def test_the_checks_find_what_no_sensor_can_see():
         usual = place.sample(day)
         found = [place.sample(day, (fault,), usual).found_by for fault in unseen]
     assert found == ["check leak", "adjust"]
+
+
+def test_a_lie_that_began_before_the_drive_could_show_it(tuned):
+    rig = tuned(False)
+    _, usual = sample(rig)
+    run, error = sample(rig, ("dp_offset", 2, 800, 1200))
+    assert error - usual > 3 and not run.valid and "flow_stepped" in run.flags
+    run, error = sample(rig, ("dp_offset", 2, 20, 5000), seconds=1800)
+    assert run.valid and abs(error - usual) < 0.5
+
+
+def test_a_full_list_of_steps_hides_no_later_one(tuned):
+    rig = tuned(False)
+    sags = [("mains", 40 + 50 * n, 20, 0.95) for n in range(9)]
+    run, error = sample(rig, *sags, ("dp_offset", 600, 1800, 1500), seconds=2700)
+    assert len(rig.archive.stored(run.run_id)["jumps"]) == 16
+    assert not run.valid and run.doubts["flow_stepped"] > error > 3
+
+
+def test_an_inlet_without_its_hose_vouches_for_nothing(tuned):
+    rig = tuned(True)
+    rig.sampler.configure(on_flow_fault="continue", limit_cv_percent=100)
+    for inlet_s in (200, 300, 320):
+        run, error = sample(rig, ("hose_off:inlet", inlet_s, 200), ("hose_off:dp", 300, 80))
+        assert error < -3 and not run.valid and "flow_unknown" in run.flags
+    run, _ = sample(rig, ("hose_off:inlet", 100), ("relay_stuck", 200), seconds=300)
+    assert "blower_stuck_on" in run.flags
+
+
+@with_and_without_inlet
+def test_the_noise_of_a_low_flow_is_no_step(rig_with, inlet):
+    rig = rig_with("gate", profile=profiles.load_profile(inlet=inlet))
+    today = rig.sampler.local_time().date()
+    rig.sampler.upload_calibration(Calibration.from_line(35.134, -1.614, (0.08, 0.28), today))
+    rig.sampler.start_run(Plan.lasting(0.1, 3600))
+    assert rig.finish(3700).flags == []
+
+
+def test_a_storm_during_a_long_outage_is_no_jump(tuned):
+    rig = tuned(False)
+    rig.board.set_weather([(600, Air(20, 1010)), (40000, Air(20, 975))])
+    run, _ = sample(rig, ("power_cut", 300, 43200), seconds=43800)
+    assert "pressure_jumped" not in run.flags and run.pressure_min_hpa < 980

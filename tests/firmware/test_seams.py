@@ -81,6 +81,9 @@ class Counter:
     def index_of(self, calibration, flow_std_m3_min):
         return flow_std_m3_min
 
+    def coarseness(self, flow_std_m3_min):
+        return 1.0
+
     def shows_flow(self):
         return self._reading > 0
 
@@ -125,7 +128,7 @@ def sampler(tmp_path, monkeypatch):
     clock = SimpleNamespace(unix_ms=1000 * (START_S - 20), lost=False)
     air = SimpleNamespace(temperature_k=298.15, pressure_pa=101324.0, rh_percent=50.0)
     air.enclosure_k, air.substituted, air.density = 0.0, 0, lambda: 1.0
-    air.watch_for_jumps = lambda note: None
+    air.watch_for_jumps = lambda note, age_s=0: None
     store = open_store("51a001", lambda: START_S, lambda: None)
     store.update(calibration={"method": LINE})
     drive = Throttle(SimpleNamespace(value=lambda level: None), after_power_cut=False)

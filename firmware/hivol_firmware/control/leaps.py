@@ -12,7 +12,8 @@ _MOST_PER_LEAP = const(1.3)  # since a leap is smaller one way than back
 
 
 class Leaps:
-    def __init__(self) -> None:
+    def __init__(self, coarseness: float) -> None:
+        self._least = _LEAP * coarseness
         self._ratio = self._index = self._ordered = self._greatest = 0.0
 
     def has_leapt(self, ratio: float, mean_ratio: float, index: float) -> bool:
@@ -21,9 +22,9 @@ class Leaps:
         self._ratio, self._index = ratio, index
         self._ordered = _FADING * self._ordered + log(index / last_index)
         leap = log(ratio / before)
-        is_moving = self._ordered * leap > _FADED * abs(leap) or abs(mean_ratio - 1) > _LEAP
+        is_moving = self._ordered * leap > _FADED * abs(leap) or abs(mean_ratio - 1) > self._least
         is_away = abs(log(ratio)) - abs(log(before)) > abs(leap) / 4
-        if is_away and abs(leap) > (_SURE_LEAP if is_moving else _LEAP):
+        if is_away and abs(leap) > (_SURE_LEAP if is_moving else self._least):
             self._greatest = max(self._greatest, leap, key=abs)
         return bool(self._greatest)
 

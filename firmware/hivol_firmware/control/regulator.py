@@ -35,7 +35,7 @@ class Regulator:
         self._setpoint = flow_std_m3_min
         self._monitor = Monitor(drive)
         self._note = note
-        self._witness, self._line = Witness(note, drive.is_tuned), meter.line
+        self._witness, self._line = self._new_witness(), meter.line
         self._age_ms = 0
         self._at_limit_ms = 0
         self.bits = records.STARTING
@@ -93,9 +93,12 @@ class Regulator:
             flags.append(("flow_out_of_range", None))
         return flags
 
+    def _new_witness(self) -> Witness:
+        return Witness(self._note, self._drive.is_tuned, self._meter.coarseness(self._setpoint))
+
     def _bear_witness(self, ratio: float) -> None:
         meter, drive = self._meter, self._drive
         if meter.line is not self._line:  # the other flow term gives another flow
-            self._witness, self._line = Witness(self._note, drive.is_tuned), meter.line
+            self._witness, self._line = self._new_witness(), meter.line
         is_resting = drive.is_resting() and (drive.is_settled() or self._age_ms > _STARTING_MS)
         self._witness.update(ratio, drive.index(), meter.latest_drop_pa, is_resting)

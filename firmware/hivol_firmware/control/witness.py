@@ -38,13 +38,14 @@ class Witness:
     The `resistance` is the drop that the filter would have at the setpoint, or 0 if it is unknown.
     """
 
-    def __init__(self, note: "Callable[..., None]", is_tuned: bool) -> None:
+    def __init__(self, note: "Callable[..., None]", is_tuned: bool, coarseness: float) -> None:
         self._note = note
+        self._odd, self._least_step = _ODD * coarseness, _STEP * coarseness
         self._leaps: Leaps | None = None
         if not is_tuned:
             from hivol_firmware.control import leaps
 
-            self._leaps = leaps.Leaps()
+            self._leaps = leaps.Leaps(coarseness)
         self._level = self._ratio = self._drop_pa = 0.0
         self._usual_level = self._usual_ratio = self._resistance = 0.0
         self._rested = 0
@@ -84,7 +85,7 @@ class Witness:
         """A drive that is stuck moves the level alone."""
         if drop_pa and self._resistance and abs(drop_pa - self._resistance * ratio) > _DROP_STEP_PA:
             return True
-        return abs(level - self._usual_level) > _ODD and abs(log(ratio / self._usual_ratio)) > _ODD
+        return min(abs(level - self._usual_level), abs(log(ratio / self._usual_ratio))) > self._odd
 
     def _wait(self) -> None:
         self._waited += 1
@@ -96,8 +97,8 @@ class Witness:
             borne_out = self._leaps.bear_out(step)
             step = step if drops else borne_out
         excess_pa = abs(self._drop_pa - expected_pa) if drops else 0
-        is_real = excess_pa < self._resistance * max(_STEP, _DROP_DOUBT * abs(step))
-        if excess_pa > _DROP_STEP_PA or (abs(step) > _STEP and not is_real):
+        is_real = excess_pa < self._resistance * max(self._least_step, _DROP_DOUBT * abs(step))
+        if excess_pa > _DROP_STEP_PA or (abs(step) > self._least_step and not is_real):
             self._note("flow", round(1000 * step), *drops, ago_s=self._waited)
         self._waited = 0
         self._follow(1)

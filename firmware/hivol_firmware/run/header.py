@@ -35,10 +35,14 @@ class Header:
             self._store.log("fault", run_id=self.fields["run_id"], flag=name, detail=detail)
 
     def note_jump(self, what: str, *sizes: int, ago_s: int = 0) -> None:
+        """Once the list is full, only the greatest of each kind is kept."""
         jumps = self.fields.setdefault("jumps", [])
         if len(jumps) < MAX_JUMPS:
             at_s = max(0, self._timeline.elapsed_ms // 1000 - ago_s)
             jumps.append([at_s, what] + list(sizes))
+            self.is_unsaved = True
+        elif abs(sizes[0]) > abs(self.fields.setdefault("unlisted", {}).get(what, 0)):
+            self.fields["unlisted"][what] = sizes[0]
             self.is_unsaved = True
 
     def zero(self, window: int) -> Zero | None:

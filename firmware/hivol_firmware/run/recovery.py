@@ -48,7 +48,7 @@ def open_run(store: "Store", clock: "Clock", air: "Air", meter: "Meter", drive: 
     _recall_air(air, fields["air"], book.last)
     timeline = _bridge(fields, moment, clock.unix_ms)
     header = Header(store, timeline)
-    air.watch_for_jumps(header.note_jump)
+    air.watch_for_jumps(header.note_jump, (timeline.elapsed_ms - last_record_ms) // 1000)
     flow = setpoint_at_25c(fields, fields["settings"])
     volume_ml = round((fields["volume_std_m3"] or 0) / reference_factor(fields["settings"]) * 1e6)
     return Run(header, timeline, book, clock, air, meter, drive, flow, volume_ml)

@@ -67,8 +67,8 @@ class Air:
                 self._read_ambient()
             self.raw_drop_pa = None if inlet_pa is None else self.pressure_pa - inlet_pa
 
-    def watch_for_jumps(self, note: "Callable[..., None] | None") -> None:
-        """From the present values, or with None no longer: an idle sampler may be carried off."""
+    def watch_for_jumps(self, note: "Callable[..., None] | None", age_s: int = 0) -> None:
+        """From the present values, which are so old. None ends it: an idle sampler may be moved."""
         self._jumps = {}
         if note and self.barometer.last:
             pascal = self.pressure_pa
@@ -76,6 +76,8 @@ class Air:
         if note and self._ambient.last:
             kelvin, inside_k = self.temperature_k, self.temperature_k + self.enclosure_k
             self._jumps[self._ambient] = Jumps("temperature", _JUMP_K, note, kelvin, inside_k)
+        for jumps in self._jumps.values():
+            jumps.gap_s = max(1, age_s)
 
     def density(self) -> float:
         """Over that of standard air."""
@@ -90,7 +92,7 @@ class Air:
                 return value
             channel.fault = JUMPED
         elif jumps:
-            jumps.has_gap = True
+            jumps.gap_s += _WEATHER_STEPS
         return None
 
     def _read_barometer(self, inlet_pa: float | None) -> None:

@@ -47,6 +47,9 @@ class Meter(Protocol):
     def index_of(self, calibration: dict, flow_std_m3_min: float) -> float:
         """That flow in the present air, in the unit of a drive's curve."""
 
+    def coarseness(self, flow_std_m3_min: float) -> float:
+        """After `begin`: how many times noisier than usual it is at that flow, and at least 1."""
+
     def shows_flow(self) -> bool:
         """Whether air is surely moving. This needs no zero."""
 

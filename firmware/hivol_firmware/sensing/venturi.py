@@ -4,6 +4,7 @@ from micropython import const
 
 from hivol_firmware.drivers.abp2 import ABP2
 from hivol_firmware.sensing.channel import ABSURD, BUS_STUCK, Channel
+from hivol_shared.flow import PA_PER_INH2O
 from hivol_shared.meter import meter_for
 from hivol_shared.tuning import index_of_flow
 
@@ -19,6 +20,8 @@ _MOST_NEGATIVE = const(-0.05)  # beyond this the hoses are swapped, or the senso
 _MOST_WHEN_STILL = const(0.045)  # its error band is 0.03
 _FLOOR = const(0.003)  # less than this is the zero's drift, and not a flow
 _SURE_FLOW = const(0.06)
+_QUIET = const(0.18)  # below this, the sensor's own noise adds much to the turbulence
+_TURBULENT_SHARE = const(0.8)  # of the noise there
 
 _READINGS_PER_STEP = const(8)  # in a mean for the bench
 _SMOOTHING = const(0.3)  # the latest reading's weight in the Δp that stands in for a lost one
@@ -43,6 +46,7 @@ class Venturi:
         self.build = dict(profile["venturi"], range_pa=self.range_pa)
         self._last_pa = 0.0  # the last good Δp, while the blower runs
         self._last_drop_pa: float | None = None  # from when Δp was last within its range
+        self._is_inlet_off = False  # its hose, so that it shows no suction whatever the blower does
         self.is_near_top = False
         self.may_surge = True
         self.channels = {"dp": self._dp}
@@ -56,6 +60,7 @@ class Venturi:
         has_collapsed = last_pa > _SURE_FLOW * self.range_pa and dp.value < _COLLAPSED * last_pa
         is_odd = has_collapsed or dp.fault == ABSURD
         self._air.read(everything or is_odd, is_bus_stuck=dp.fault == BUS_STUCK)
+        self._watch_inlet_hose()
         if not is_flowing:
             self._last_drop_pa, self.is_near_top, self.may_surge = None, False, True
             self._last_pa = 0.0
@@ -78,6 +83,10 @@ class Venturi:
     def index_of(self, calibration: dict, flow_std_m3_min: float) -> float:
         slope, intercept, _, _ = calibration["method"]
         return index_of_flow(flow_std_m3_min / self._air.density(), slope, intercept, self._beta)
+
+    def coarseness(self, flow_std_m3_min: float) -> float:
+        quiet = _QUIET * self.range_pa / (self.line.term(flow_std_m3_min) ** 2 * PA_PER_INH2O)
+        return max(1.0, _TURBULENT_SHARE + (1 - _TURBULENT_SHARE) * quiet)
 
     def shows_flow(self) -> bool:
         has_dp = not self._dp.fault and self._dp.value > _MOST_WHEN_STILL * self.range_pa
@@ -154,9 +163,17 @@ class Venturi:
             return abs(drop_pa / last_pa - 1) <= _SAME_DROP
         return None
 
+    def _watch_inlet_hose(self) -> None:
+        """When a blower fails, Δp dies away before the suction does."""
+        drop_pa = self._air.raw_drop_pa
+        if drop_pa is not None:
+            was_flowing = self._last_pa > _SURE_FLOW * self.range_pa
+            is_gone = abs(drop_pa) < _LEAST_DROP_PA
+            self._is_inlet_off = is_gone and (was_flowing or self._is_inlet_off)
+
     def _shows_no_suction(self) -> bool:
         drop_pa = self._air.raw_drop_pa
-        return drop_pa is not None and abs(drop_pa) < _LEAST_DROP_PA
+        return drop_pa is not None and abs(drop_pa) < _LEAST_DROP_PA and not self._is_inlet_off
 
     def _drop_pa(self, is_starting: bool) -> float | None:
         """None if the inlet barometer is lost, or its hose is off."""

@@ -57,8 +57,10 @@ def _thermometers(evidence: Evidence) -> Iterator[Doubt]:
 
 def _jumps(evidence: Evidence, what: str, reading: str, was_right: bool) -> Iterator[Doubt]:
     """The board went by the readings from before the jump. They may have been the wrong ones."""
-    if sizes := [size for _, size in evidence.jumps(what)]:
-        yield Doubt(f"{what}_jumped", 0 if was_right else abs(evidence.error(reading, -sum(sizes))))
+    sizes, unlisted = [size for _, size in evidence.jumps(what)], evidence.unlisted(what)
+    if sizes or unlisted:
+        error = abs(evidence.error(reading, -max(sum(sizes), unlisted, key=abs)))
+        yield Doubt(f"{what}_jumped", 0 if was_right else error)
 
 
 def _was_pressure_right(evidence: Evidence) -> bool:

@@ -1,4 +1,4 @@
-"""The filter's drop where no barometer measured it: roughly, from how far the drive had to go."""
+"""What the drive's position shows, where no barometer measured the filter's drop."""
 
 import math
 import statistics
@@ -13,19 +13,31 @@ from hivol_shared.tuning import flow_index, index_at
 # valve that is twice the blower's suction, and with a speed drive thrice the duct's whole drop.
 # Both are engineering assumptions for a PUF sampler.
 STIFFNESS_PA = {"valve": 50000.0, "speed": 20000.0}
+_SETTLED_MINUTES = 3  # after a step, in which the filter hardly loads
 
 
 def drop_pa(evidence: Evidence) -> float | None:
-    """None unless the drive was tuned. Mains that are lower than they were then add to it."""
+    """Roughly, if the drive was tuned. Mains that are lower than they were then add to it."""
+    if not (levels := _levels(evidence)):
+        return None
+    rise_pa = max(0.0, -STIFFNESS_PA[evidence.run.drive] * statistics.fmean(levels))
+    return min(1000 * DEFAULTS.filter_min_kpa + rise_pa, evidence.state.pressure_pa / 4)
+
+
+def is_return(evidence: Evidence, at_s: int, step: float) -> bool:
+    """Whether that step brought the flow nearer to what the drive gave when it was tuned."""
+    levels = _levels(evidence, at_s)[:_SETTLED_MINUTES]
+    return bool(levels) and abs(after := statistics.fmean(levels)) < abs(after - step)
+
+
+def _levels(evidence: Evidence, from_s: int = 0) -> list[float]:
+    """For each minute, the logarithm of the measured flow over that of the drive's curve."""
     curve, beta = evidence.stored.get("curve"), Build.from_run(evidence.stored).beta
-    levels = [
+    return [
         math.log(
             flow_index(m.dp_pa, m.temperature_k, m.pressure_pa, beta) / index_at(curve, m.valve)
         )
         for m in evidence.minutes
         if curve and m.filter_drop_pa is None and not m.flags & records.STARTING
+        if 60 * m.number >= from_s
     ]
-    if not levels:
-        return None
-    rise_pa = max(0.0, -STIFFNESS_PA[evidence.run.drive] * statistics.fmean(levels))
-    return min(1000 * DEFAULTS.filter_min_kpa + rise_pa, evidence.state.pressure_pa / 4)

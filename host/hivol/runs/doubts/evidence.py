@@ -42,6 +42,10 @@ class Evidence:
         listed = self.stored.get("jumps", [])
         return [[at_s, *sizes] for at_s, kind, *sizes in listed if kind == what]
 
+    def unlisted(self, what: str) -> int:
+        """The greatest jump after the board's list was full, or 0."""
+        return int(self.stored.get("unlisted", {}).get(what, 0))
+
     def blowing_s(self, begin_s: float = 0, end_s: float = math.inf) -> float:
         """How long the blower was meant to run between those times."""
         end_s = min(end_s, self.end_s)
