@@ -239,7 +239,7 @@ class Calibration:
                 "difference. Calibrate with gauge readings."
             )
         try:
-            plan.check_line(self.method.line)
+            plan.check_line([float(f"{each:.7g}") for each in self.method.line])  # as it keeps it
         except ValueError as error:
             return (
                 f"The board cannot sample by this line: {error}. Check that the slope and "

@@ -132,6 +132,7 @@ def test_a_filter_that_blocks_can_be_allowed_for_afterwards(tuned):
     assert error > 3 and run.flags == ["filter_stepped", "doubt_limit"]
     (entry,) = recompute_own(rig.archive, [run.run_id], "Fog", correction="compensated")
     assert entry.run.valid and abs(rig.error_percent(entry.run)) < 0.5
+    assert recompute_own(rig.archive, [run.run_id], "Again")[0].run.correction == "compensated"
     rig.sampler.configure(correction="compensated")
     assert sample(rig, ("blockage", 100, None, 5))[0].flags == []
     run, error = sample(rig, ("sensor_bias:inlet", 100, 700, -8000))

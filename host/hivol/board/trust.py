@@ -5,12 +5,13 @@ from hivol.build import Build
 from hivol.files import Json
 from hivol.lines import Lines
 from hivol.runs import check_log, flags
-from hivol.runs.check_log import CheckLog, Failure
+from hivol.runs.check_log import CheckLog, LoggedCheck
 from hivol.runs.doubts import air
 from hivol.runs.summary import CalibrationBrief
 from hivol_shared.plan import sample_mark
 from hivol_shared.records import Zero
 
+FRESH_FILTER = "Check that this is a fresh filter."
 _MENDS = {
     "flow": "a flow check passes, or you calibrate again",
     "leak": "you mend the leak, and a leak check passes",
@@ -23,15 +24,15 @@ def warnings(reply: Json, settings: Json, info: Info, checks: list[Json]) -> lis
     calibration = CalibrationBrief.from_stored(brief) if brief else None
     log = CheckLog(check_log.logged(info.serial, info.store, checks))
     standing = {each.check.kind: each for each in log.failures() if each.stands(calibration)}
-    found = [_of_failure(failure, settings) for failure in standing.values()]
+    found = [_of_failure(failure.check, settings) for failure in standing.values()]
     if brief and (why := Build.from_profile(info.profile).objection(Lines.from_json(brief).method)):
         found.append(f"Runs are invalid under this calibration. {why} Calibrate this sampler.")
     return found + [flags.explain(cause) for cause in _disagreements(reply)] + _of_sample(reply)
 
 
-def _of_failure(failure: Failure, settings: Json) -> str:
+def _of_failure(check: LoggedCheck, settings: Json) -> str:
     fate = "qualified" if settings.get("on_failed_check") == "qualify" else "invalid"
-    return f"{failure.check.words}. Runs are {fate} until {_MENDS[failure.check.kind]}."
+    return f"{check.words}. Unless it is void, runs are {fate} until {_MENDS[check.kind]}."
 
 
 def _disagreements(reply: Json) -> list[str]:
@@ -60,4 +61,4 @@ def _of_sample(reply: Json) -> list[str]:
         earlier = "An earlier run"
     else:
         return []
-    return [f"{earlier} had the sample id {sample_id!r} too. Check that this is a fresh filter."]
+    return [f"{earlier} had the sample id {sample_id!r} too. {FRESH_FILTER}"]

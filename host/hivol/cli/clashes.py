@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hivol.board.status import Status
+from hivol.board.trust import FRESH_FILTER
 from hivol.runs.archive import Archive
 from hivol.runs.selection import last_names
 from hivol.runs.summary import Entry
@@ -27,9 +28,15 @@ def sample_warnings(before: Status, sample_id: str | None, archive: Path | None)
     if used := [run.run_id for run in runs if run.sample_id == sample_id]:
         warnings.append(
             f"The sample id {sample_id!r} was used before, by run {used[-1]} in {archive}. "
-            "A laboratory's result could not be matched to either."
+            f"A laboratory's result could not be matched to either. {FRESH_FILTER}"
         )
     return warnings
+
+
+def beside(clashes: list[str], status: Status) -> list[str]:
+    """With the board's own warnings. Where both know of a used id, the archive says more."""
+    is_said = any(each.endswith(FRESH_FILTER) for each in clashes)
+    return clashes + [w for w in status.warnings if not (is_said and w.endswith(FRESH_FILTER))]
 
 
 def name_warnings(entries: Iterable[Entry], serial: str, name: str) -> list[str]:

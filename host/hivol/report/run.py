@@ -24,6 +24,7 @@ def run_report(archive: Archive, run_id: str, assumptions: Assumptions = DEFAULT
     entry = archive.entry(run_id)
     run, plan = entry.run, Plan.from_json(archive.stored(run_id))
     calibration, minutes = archive.calibration(run), archive.minutes(run_id)
+    log = archive.checks(run.sampler)
     return render(
         "run",
         run=run,
@@ -37,7 +38,8 @@ def run_report(archive: Archive, run_id: str, assumptions: Assumptions = DEFAULT
         calibration=calibration,
         first=archive.calibration(entry.pulled),
         days_before=lambda day: (date.fromisoformat(run.start[:10]) - date.fromisoformat(day)).days,
-        checks=_nearest_checks(archive.checks(run.sampler).checks, run),
+        checks=_nearest_checks(log.checks, run),
+        are_checks_whole=not (log.problems or archive.missing_journals(run.sampler, [run])),
         digests=archive.digests(run_id),
     )
 
@@ -65,9 +67,8 @@ def _nearest_checks(logged: list[LoggedCheck], run: Summary) -> dict[str, Json |
         for when, side in (("before", own[:before][-1:]), ("after", own[before:])):
             label = f"{kind.capitalize()} check {when}"
             if side:
-                nearest[label] = side[0].record | {
-                    "time": side[0].moment.astimezone(zone).isoformat()
-                }
+                time = side[0].moment.astimezone(zone).isoformat()
+                nearest[label] = side[0].to_json() | {"time": time}
             elif kind == "flow":
                 nearest[label] = None
     return nearest

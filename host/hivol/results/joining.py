@@ -162,7 +162,7 @@ class _Joiner:
 def _of_run(result: Result, entry: Entry, volume: Budget | None) -> Result:
     run = entry.run
     marks = {"invalid_run": not run.valid, "recomputed": entry.recomputations}
-    marks |= {"run_changed": volume is None}
+    marks |= {"run_changed": volume is None, "check_qualified": "check_qualified" in run.flags}
     return dataclasses.replace(
         _flagged(result, *(flag for flag, applies in marks.items() if applies)),
         **{name: getattr(run, name) for name in ("run_id", "sampler", "start", "end")},

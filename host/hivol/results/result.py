@@ -12,6 +12,7 @@ FLAGS = {
     "duplicate": "The sheet has this sample, analyte and fraction more than once.",
     "blank": "A blank, which sampled no air.",
     "invalid_run": "The run is invalid.",
+    "check_qualified": "A check of the sampler failed, and its programme only qualifies the run.",
     "recomputed": "The volume is under a corrected calibration.",
     "run_changed": "The run's files were changed after the pull, so its volume is not used.",
     "not_measured": "The sheet has no mass.",

@@ -5,6 +5,7 @@ A file's name settles its content, so two archives merge by copying one over the
 
 import contextlib
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from hivol import files, ids
 from hivol.calibration import Calibration
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol.runs import check_log, documents, standing
+from hivol.runs import check_log, documents, mirror, standing
 from hivol.runs.amendment import Amendment
 from hivol.runs.check_log import CheckLog, Failure, LoggedCheck
 from hivol.runs.minutes import Minutes
@@ -61,11 +62,12 @@ class Archive:
         """Every run, oldest first. One that cannot be read is a problem, and hides no other."""
         listing = Listing()
         for serial in self.samplers():
-            folder, log = self.folder / serial, self.checks(serial)
+            folder, log, others = self.folder / serial, self.checks(serial), len(listing.entries)
             failures = log.failures()
-            listing.problems += log.problems
             for run_id in filter(RUN_ID.fullmatch, RunFolder(folder).names()):
                 self._list(RunFolder(folder / run_id), failures, listing)
+            runs = (entry.run for entry in listing.entries[others:])
+            listing.problems += log.problems + self.missing_journals(serial, runs)
         listing.entries.sort(key=lambda entry: (entry.run.start, entry.pulled.run_id))
         listing.problems.sort()
         return listing
@@ -119,6 +121,16 @@ class Archive:
     def checks(self, serial: str) -> CheckLog:
         """A sampler's checks of every kind, as they now stand."""
         return CheckLog.read(self.folder / serial)
+
+    def missing_journals(self, serial: str, runs: Iterable[Summary]) -> list[str]:
+        """A problem if these runs were copied without the checks that could count against them."""
+        stores = {run.run_id.split("-")[1] for run in runs if run.closing_zero_pa is not None}
+        if stores <= mirror.stores_with(self.folder / serial, "runs"):
+            return []
+        return [
+            f"Journals are missing from {self.folder / serial}, so a failed check would go unseen. "
+            "Copy that sampler's whole folder, or pull again."
+        ]
 
     def find_check(self, check_id: str) -> LoggedCheck | None:
         logs = (self.checks(serial) for serial in self.samplers())

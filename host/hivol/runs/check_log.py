@@ -65,12 +65,14 @@ class LoggedCheck:
         if self.is_void or self.kind not in FINDINGS or "passed" not in record:
             return None
         is_tight = record.get("percent_difference", 1) <= (record.get("limit_percent") or 0)
-        return True if record["passed"] else None if self.kind == "leak" and is_tight else False
+        if self.kind == "leak" and is_tight and not record["passed"]:
+            return None
+        return bool(record["passed"])
 
     @property
     def words(self) -> str:
         percent = self.record.get("percent_difference")
-        by = "" if percent is None else f" by {percent:+.1f} %"
+        by = "" if percent is None else f" by {percent:+z.1f} %"
         return f"{self.kind.capitalize()} check {self.id} failed{by}"
 
     def is_before(self, run: Summary) -> bool:
@@ -82,24 +84,33 @@ class LoggedCheck:
     def is_of(self, calibration: CalibrationBrief | None) -> bool:
         """The same line is the same calibration, even if it was typed in again since."""
         own, line = self.record.get("calibration"), self.record.get("line")
-        if not (own and calibration) or own == calibration.id:
+        if not (own and calibration) or own == calibration.id or self._fails_refitted(calibration):
             return True
         pairs = zip(line or (), (calibration.slope, calibration.intercept), strict=False)
         return bool(line) and all(math.isclose(*pair, rel_tol=_SAME_LINE) for pair in pairs)
 
     def would_pass(self, old: CalibrationBrief, new: CalibrationBrief) -> bool:
         """Whether a flow check that was made under one line passes under another."""
-        ours, theirs = (self.record.get(f"{of}_flow_std_m3_min") for of in ("sampler", "standard"))
-        if not (ours and theirs):
-            return False
-        flow = standard_flow(old.slope * ours + old.intercept, new.slope, new.intercept)
-        limit = self.record.get("limit_percent") or _USUAL_LIMIT_PERCENT
-        return bool(abs(100 * (flow / theirs - 1)) <= limit)
+        return self._passes_under(new, old.slope, old.intercept)
 
     def to_json(self) -> Json:
         amended = [each.to_json() for each in self.amendments]
         now = {"audit": self.is_audit, "void": self.is_void, "amendments": amended}
         return self.record | {"sampler": self.sampler} | now
+
+    def _fails_refitted(self, other: CalibrationBrief) -> bool:
+        """A line of the same earlier day, as under a new certificate, has measured nothing new."""
+        line, day = self.record.get("line"), other.date.replace("-", "")
+        is_refit = self.record["calibration"].startswith(day) and day < self.id[: len(day)]
+        return bool(is_refit and line and not self._passes_under(other, *line))
+
+    def _passes_under(self, new: CalibrationBrief, slope: float, intercept: float) -> bool:
+        ours, theirs = (self.record.get(f"{of}_flow_std_m3_min") for of in ("sampler", "standard"))
+        if not (ours and theirs):
+            return False
+        flow = standard_flow(slope * ours + intercept, new.slope, new.intercept)
+        limit = self.record.get("limit_percent") or _USUAL_LIMIT_PERCENT
+        return bool(abs(100 * (flow / theirs - 1)) <= limit)
 
 
 @dataclass(frozen=True)

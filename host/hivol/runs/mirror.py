@@ -22,8 +22,9 @@ class Mirror:
                 self._copies.setdefault(int(number), []).append(path)
 
     def content(self, number: int) -> bytes:
+        """As on the board, though a copy made on Windows may have gained carriage returns."""
         copies = (files.read_bytes(path, MAX_FILE_BYTES) for path in self._copies.get(number, []))
-        return max(copies, key=len, default=b"")
+        return max((copy.replace(b"\r\n", b"\n") for copy in copies), key=len, default=b"")
 
     def keep(self, number: int, content: bytes) -> None:
         path = self._folder / f"{self._prefix}-{number:04d}-{len(content)}.log"
@@ -37,10 +38,15 @@ class Mirror:
         return read_journal(self.content(number) for number in sorted(self._copies))
 
 
+def stores_with(sampler_folder: Path, journal: str) -> set[str]:
+    """The ids of those of a sampler's stores whose journal of that name is here."""
+    return {path.name.split("-")[0] for path in sampler_folder.glob(f"journals/*-{journal}-*.log")}
+
+
 def check_journals(sampler_folder: Path) -> dict[str, Journal]:
     """By the id of each of a sampler's stores."""
-    stores = {path.name.split("-")[0] for path in sampler_folder.glob("journals/*-checks-*.log")}
-    return {store: Mirror(sampler_folder, store, "checks").read() for store in sorted(stores)}
+    stores = sorted(stores_with(sampler_folder, "checks"))
+    return {store: Mirror(sampler_folder, store, "checks").read() for store in stores}
 
 
 def flow_checks(sampler_folder: Path) -> list[Json]:

@@ -1,7 +1,7 @@
 """A run's volume under a corrected calibration. What was pulled stays as it is."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
 
 from hivol.build import Build
@@ -43,7 +43,8 @@ def recompute(
     entries = [archive.entry(run_id) for run_id in dict.fromkeys(run_ids)]
     for serial in () if force else dict.fromkeys(entry.pulled.sampler for entry in entries):
         _check_origin(archive, serial, calibration)
-    return _store(archive, entries, lambda entry: calibration, reason, correction)
+    chosen = [(entry, calibration, correction or entry.pulled.correction) for entry in entries]
+    return _store(archive, chosen, reason)
 
 
 def recompute_own(
@@ -53,7 +54,7 @@ def recompute_own(
     orifice: Orifice | None = None,
     correction: str | None = None,
 ) -> list[Entry]:
-    """Each run under the calibration that it has now, with this new certificate or flow term."""
+    """Each run under the calibration and flow term that it has now, but for what is given."""
 
     def own(entry: Entry) -> Calibration:
         if not (calibration := archive.calibration(entry.run)):
@@ -64,7 +65,8 @@ def recompute_own(
         return calibration.with_orifice(orifice) if orifice else calibration
 
     entries = [archive.entry(run_id) for run_id in dict.fromkeys(run_ids)]
-    return _store(archive, entries, own, reason, correction)
+    chosen = [(entry, own(entry), correction or entry.run.correction) for entry in entries]
+    return _store(archive, chosen, reason)
 
 
 def corrected_line(runs: Iterable[Summary], slope: float, intercept: float) -> Calibration:
@@ -94,16 +96,12 @@ def _check_origin(archive: Archive, serial: str, calibration: Calibration) -> No
 
 
 def _store(
-    archive: Archive,
-    entries: list[Entry],
-    choose: Callable[[Entry], Calibration],
-    reason: str,
-    correction: str | None,
+    archive: Archive, chosen: list[tuple[Entry, Calibration, str]], reason: str
 ) -> list[Entry]:
-    reason, chosen = documents.one_line("reason", reason), list(map(choose, entries))
-    pairs = list(zip(entries, chosen, strict=True))
-    revised = [_revised(archive, entry, calibration, correction) for entry, calibration in pairs]
-    for (entry, calibration), run in zip(pairs, revised, strict=True):
+    """Each run comes with its calibration and its flow term."""
+    reason = documents.one_line("reason", reason)
+    revised = [_revised(archive, *each) for each in chosen]
+    for (entry, calibration, _), run in zip(chosen, revised, strict=True):
         changes = {key: run.to_json()[key] for key in (*_KEYS.split(), *OTHER_VOLUMES)}
         time = documents.time_after(each.time for each in entry.recomputations)
         archive.add_calibration(run.sampler, calibration)
@@ -111,11 +109,9 @@ def _store(
     return [archive.entry(run.run_id) for run in revised]
 
 
-def _revised(
-    archive: Archive, entry: Entry, calibration: Calibration, correction: str | None
-) -> Summary:
+def _revised(archive: Archive, entry: Entry, calibration: Calibration, correction: str) -> Summary:
     run, stored = entry.revision or entry.pulled, archive.stored(entry.pulled.run_id)
-    minutes, correction = archive.minutes(run.run_id), correction or run.correction
+    minutes = archive.minutes(run.run_id)
     build, lines = Build.from_run(stored), calibration.lines
     if objection := calibration.objection():
         raise InputError(f"Nothing was recomputed. {objection}")

@@ -31,7 +31,10 @@ def with_current(entry: Entry, failures: Sequence[Failure]) -> Entry:
 
 
 def _measured(entry: Entry) -> Summary:
-    """A recomputation may have been made before the board's later summary came."""
+    """A recomputation may have been made before the board's later summary came.
+
+    It then takes on whatever flags and doubts that summary added to the first, or took from it.
+    """
     pulled, revision, run = entry.pulled, entry.revision, entry.run
     if not revision:
         return run

@@ -1,13 +1,15 @@
 """What a failed check does to the runs around it."""
 
 import shutil
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 
 from hivol import Archive, Calibration, find_run, run_report
 from support.offline import run, run_json
-from support.shelf import INTERCEPT, SLOPE, calibration
+from support.shelf import INTERCEPT, ORIFICE, SLOPE, calibration
 
 AQS = "export -o q.aqs --site 37-081-0013 --parameter 11101 --method 091"
 PERCENTS = {"f": 1, "F": 15, "l": 1, "L": 15}
@@ -98,6 +100,7 @@ def test_a_programme_may_only_qualify(shelf, tmp_path):
     assert (now.valid, now.flags) == (True, ["check_qualified"])
     run(f"{AQS} --only rd --results {{}}", shelf.sheet("sample,Pb (ug)\nA,27\n"))
     assert "|2||||QX|" in (tmp_path / "q.aqs").read_text()
+    assert "check_qualified" in run("results lab.csv").stdout
 
 
 def test_only_a_recomputation_that_passes_the_check_mends_a_run(shelf):
@@ -146,3 +149,25 @@ def test_an_audit_is_exported_as_one(shelf, tmp_path):
         ("Semi-Annual Flow Rate Audit", "1"),
         ("Flow Rate Verification", "2"),
     ]
+
+
+def test_a_new_certificate_for_the_old_readings_is_no_new_calibration(shelf):
+    later = {"id": "20260201-000001", "after_run": 0, "line": [SLOPE, INTERCEPT]}
+    shelf.check("2026-02-01T09:00:00-05:00", 0.26, 0.225, **later)
+    for slope in (9.9, 11.3):
+        shelf.add(line=calibration().with_orifice(replace(ORIFICE, slope=slope)))
+    assert verdicts(shelf) == "-v"
+
+
+def test_journals_that_windows_has_converted_still_count(shelf):
+    play(shelf, "rF")
+    (path,) = shelf.folder.rglob("*-checks-*.log")
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert verdicts(shelf) == "-" and not shelf.archive.runs().problems
+
+
+def test_runs_that_were_copied_without_their_journals_say_so(shelf):
+    shutil.copytree(Path(__file__).parents[2] / "fixtures/archive-1-amended", shelf.folder)
+    shutil.rmtree(shelf.folder / "51a001/journals")
+    assert "Journals are missing" in run("verify", status=3).stdout
+    assert "could go unseen" in run_report(shelf.archive, "51a001-3aa6-0001")

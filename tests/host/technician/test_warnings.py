@@ -111,3 +111,9 @@ def test_a_line_that_cannot_be_right_is_refused_even_with_force(rig, line, said)
     typed = ("--slope", line[0], "--intercept", *line[1:], "--force")
     assert said in hivol("calibrate", "upload", *typed, exit_code=1).stderr
     assert rig.sampler.lines() == before
+
+
+def test_a_line_far_from_the_last_is_questioned(rig):
+    upload = ("calibrate", "upload", "--intercept", -1.614, "--slope")
+    assert hivol(*upload, 35.5).stderr == ""
+    assert "changes the flow by -33 %" in hivol(*upload, 53.134).stderr

@@ -9,6 +9,7 @@ from hivol.calibration import Calibration
 from hivol.cli import certificate, options, output
 from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
+from hivol.methods import plausibility
 from hivol.runs.archive import CALIBRATION_ID, Archive
 from hivol.runs.recompute import corrected_line, recompute, recompute_own
 from hivol.runs.selection import find_run
@@ -55,7 +56,8 @@ def command(
     Reports, results and exports then use it. To undo it, recompute under the first calibration.
     """
     store = Archive(archive)
-    runs = [find_run(store, name).pulled for name in names]
+    found = [find_run(store, name) for name in names]
+    runs, were_valid = [e.pulled for e in found], {e.run.run_id for e in found if e.run.valid}
     run_ids, orifice = [run.run_id for run in runs], certificate.given(**given)
     is_own = (source, slope, intercept) == (None,) * 3
     if is_own and (orifice or correction):
@@ -71,8 +73,9 @@ def command(
         print_columns(headers, map(_row, entries), text_columns=(0, 1, 5))
         used = {each.run.calibration.id for each in entries if each.run.calibration}
         click.echo(f"\nStored beside the originals, under calibration {', '.join(sorted(used))}.")
-    for entry in (entry for entry in entries if entry.pulled.valid and not entry.run.valid):
-        output.warn(f"{entry.run.run_id} is now invalid. {' '.join(entry.run.invalid_reasons)}")
+    options.warn_all(plausibility.orifice_pair(orifice.slope, orifice.intercept) if orifice else [])
+    for run in (e.run for e in entries if e.run.run_id in were_valid and not e.run.valid):
+        output.warn(f"{run.run_id} is now invalid. {' '.join(run.invalid_reasons)}")
 
 
 def _calibration(
@@ -94,5 +97,5 @@ def _calibration(
 
 def _row(entry: Entry) -> tuple[str, ...]:
     before, now = entry.pulled.volume_std_m3, entry.run.volume_std_m3
-    figures = (f"{before:.3f}", f"{now:.3f}", f"{100 * (now / before - 1):+.2f}")
+    figures = (f"{before:.3f}", f"{now:.3f}", f"{100 * (now / before - 1):+z.2f}")
     return entry.run.run_id, entry.run.sample_id, *figures, entry.run.verdict

@@ -9,7 +9,7 @@ from hivol import times
 from hivol.board.sampler import connect
 from hivol.board.status import Status
 from hivol.cli import board
-from hivol.cli.clashes import sample_warnings
+from hivol.cli.clashes import beside, sample_warnings
 from hivol.cli.output import example, json_option, note, print_json, warn
 from hivol.cli.views.run import standard
 from hivol.errors import HivolError
@@ -65,7 +65,7 @@ def start(
         click.echo(f"Sampling at {plan.flow_std_m3_min:g} standard m³/min until {until}.")
     else:
         click.echo("The run is over already. `hivol pull` fetches it.")
-    for warning in clashes + status.warnings:
+    for warning in beside(clashes, status):
         warn(warning)
 
 

@@ -7,7 +7,7 @@ import click
 from hivol import times
 from hivol.board.sampler import connect
 from hivol.cli.board import clash_option, port_option
-from hivol.cli.clashes import sample_warnings
+from hivol.cli.clashes import beside, sample_warnings
 from hivol.cli.output import example, json_option, print_json, warn
 
 
@@ -53,5 +53,5 @@ def _change(
     else:
         when = f"for {times.readable(next_start)}" if next_start else "and nothing is scheduled"
         click.echo(f"Sample {sample_id or '(no id)'} is loaded, {when}.")
-    for warning in clashes + status.warnings:
+    for warning in beside(clashes, status):
         warn(warning)

@@ -9,7 +9,7 @@ from hivol import times
 from hivol.board import timetable
 from hivol.board.sampler import Sampler, connect
 from hivol.cli import board
-from hivol.cli.clashes import sample_warnings
+from hivol.cli.clashes import beside, sample_warnings
 from hivol.cli.output import example, json_option, print_json, print_table, warn
 from hivol.files import Json
 from hivol.plans import Schedule
@@ -73,11 +73,9 @@ def add(
         first, plan = wish.resolve(sampler, board.flow_or_default(sampler, flow))
         clashes = sample_warnings(sampler.status(), sample, archive)
         schedule = sampler.add_schedule(first, plan, wish.every_days, sample)
-        _report(sampler, [schedule], schedule.to_json() if as_json else None)
+        _report(sampler, [schedule], schedule.to_json() if as_json else None, clashes)
         board.warn_of_room(sampler, plan, repeats=bool(every))
         board.warn_of_offset(sampler)
-    for warning in clashes:
-        warn(warning)
 
 
 @command.command("list", epilog=example("hivol schedule list"))
@@ -107,7 +105,12 @@ def _report_all(sampler: Sampler, as_json: bool) -> None:
     )
 
 
-def _report(sampler: Sampler, schedules: Sequence[Schedule], document: Json | None) -> None:
+def _report(
+    sampler: Sampler,
+    schedules: Sequence[Schedule],
+    document: Json | None,
+    clashes: Sequence[str] = (),
+) -> None:
     if document:
         print_json(document)
     elif schedules:
@@ -115,7 +118,7 @@ def _report(sampler: Sampler, schedules: Sequence[Schedule], document: Json | No
         print_table(headers, map(_row, schedules), text_columns=(0, 1, 2, 3))
     else:
         click.echo("Nothing is scheduled.")
-    for warning in sampler.status().warnings:
+    for warning in beside(list(clashes), sampler.status()):
         warn(warning)
 
 

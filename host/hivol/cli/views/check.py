@@ -44,5 +44,5 @@ def outcome(record: Json) -> str:
         return f"read {error:+.4g} {unit} off; the offset is now {change.offset:+g} {unit}"
     with contextlib.suppress(InputError):
         verdict = read_check(record, Verdict).finding
-        return f"{verdict.percent_difference:+.1f} %, {'passed' if verdict.passed else 'failed'}"
+        return f"{verdict.percent_difference:+z.1f} %, {'passed' if verdict.passed else 'failed'}"
     return "not understood; --json shows it"

@@ -46,5 +46,7 @@ def command(name: str, archive: Path, saved: Path | None, as_json: bool, **given
         output.print_json(new.to_json() | {"change_percent": change})
     else:
         print_fit(new)
-        click.echo(f"Against {old.id}, the flow at {middle:.3f} m³/min changes by {change:+.2f} %.")
+        click.echo(
+            f"Against {old.id}, the flow at {middle:.3f} m³/min changes by {change:+z.2f} %."
+        )
     options.finish_fit(certificate.warnings(orifice), saved, new.accepted)

@@ -13,8 +13,11 @@ from hivol.cli import output
 from hivol.cli.board import port_option
 from hivol.cli.params import Quantity
 from hivol.cli.views.fit import print_fit
+from hivol.lines import Lines
+from hivol.service.checks import FLOW_LIMIT_PERCENT
 from hivol.tables.grid import MAX_BYTES
 from hivol.worksheets.sampler import fit_worksheet
+from hivol_shared.flow import standard_flow
 
 
 @click.command(
@@ -63,7 +66,9 @@ def command(
     if calibration.accepted:
         uploads.check_fit_to_sample_by(calibration)
         with connect(port) as sampler:
+            old = sampler.lines()
             sampler.upload_calibration(calibration, force)
+            _warn_of_change(calibration, old)
             _warn_of_name(calibration, str(sampler.settings()["name"]))
     _report(calibration, as_json)
 
@@ -75,6 +80,18 @@ def _read(file: Path) -> Calibration:
     for warning in fitted.warnings:
         output.warn(warning)
     return fitted.calibration
+
+
+def _warn_of_change(calibration: Calibration, old: Lines | None) -> None:
+    if not old:
+        return
+    new, flow = calibration.method, (old.method.flow_min_m3_min + old.method.flow_max_m3_min) / 2
+    percent = 100 * (standard_flow(old.method.term(flow), new.slope, new.intercept) / flow - 1)
+    if abs(percent) > FLOW_LIMIT_PERCENT:
+        output.warn(
+            f"This changes the flow by {percent:+.0f} % against calibration {old.id}, which is "
+            "more than a flow check allows. Check the figures, or use `hivol check flow`."
+        )
 
 
 def _warn_of_name(calibration: Calibration, name: str) -> None:

@@ -84,7 +84,7 @@ def _fields(found: FlowFinding, limit: float) -> list[tuple[str, str]]:
     return [
         ("Sampler", f"{found.sampler_flow_std_m3_min:.4f} m³/min at 25 °C"),
         ("Orifice", f"{found.standard_flow_std_m3_min:.4f} m³/min at 25 °C"),
-        ("Difference", f"{found.percent_difference:+.1f} %"),
+        ("Difference", f"{found.percent_difference:+z.1f} %"),
         ("Limit", f"±{limit:g} %"),
         ("Calibration", found.calibration or ""),
     ]
