@@ -3,12 +3,11 @@
 import shutil
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import pytest
 
 from hivol import Archive, Calibration, find_run, run_report
-from support.offline import run, run_json
+from support.offline import FIXTURES, run, run_json
 from support.shelf import INTERCEPT, ORIFICE, SLOPE, calibration
 
 AQS = "export -o q.aqs --site 37-081-0013 --parameter 11101 --method 091"
@@ -167,7 +166,7 @@ def test_journals_that_windows_has_converted_still_count(shelf):
 
 
 def test_runs_that_were_copied_without_their_journals_say_so(shelf):
-    shutil.copytree(Path(__file__).parents[2] / "fixtures/archive-1-amended", shelf.folder)
+    shutil.copytree(FIXTURES / "archive-1-amended", shelf.folder)
     shutil.rmtree(shelf.folder / "51a001/journals")
     assert "Journals are missing" in run("verify", status=3).stdout
     assert "could go unseen" in run_report(shelf.archive, "51a001-3aa6-0001")
