@@ -61,7 +61,7 @@ def command(
     if void and restore:
         raise click.UsageError("Give --void or --restore, and not both.")
     voided = True if void else False if restore else None
-    if (voided, sample, utc_offset, audit, note) == (None,) * 5:
+    if (voided, code, sample, utc_offset, audit, note) == (None,) * 6:
         raise click.UsageError("Give --void, --restore, --sample, --utc-offset, --audit or --note.")
     store = Archive(archive)
     if check := _check_among(store, names):
