@@ -225,3 +225,11 @@ def test_a_storm_during_a_long_outage_is_no_jump(tuned):
     rig.board.set_weather([(600, Air(20, 1010)), (40000, Air(20, 975))])
     run, _ = sample(rig, ("power_cut", 300, 43200), seconds=43800)
     assert "pressure_jumped" not in run.flags and run.pressure_min_hpa < 980
+
+
+def test_an_untuned_drive_that_is_nearly_open_widens_the_budget(rig_with):
+    rig = rig_with("fine", tuned=False, profile=profiles.load_profile(inlet=False))
+    assert sample(rig, seconds=300)[0].drop_by_drive_pa is None
+    rig.board.fit_filter(23000)
+    run, error = sample(rig, seconds=300)
+    assert 100 * run.volume_uncertainty_m3 / run.volume_std_m3 > error > 10

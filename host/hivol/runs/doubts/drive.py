@@ -13,15 +13,22 @@ from hivol_shared.tuning import flow_index, index_at
 # valve that is twice the blower's suction, and with a speed drive thrice the duct's whole drop.
 # Both are engineering assumptions for a PUF sampler.
 STIFFNESS_PA = {"valve": 50000.0, "speed": 20000.0}
+_MOST_DROP = 0.25  # of the barometer's reading, behind which a PUF sampler's blower can still serve
+_NEARLY_OPEN = 0.8  # which no simulated drive needs behind a filter of up to 7 kPa
 _SETTLED_MINUTES = 3  # after a step, in which the filter hardly loads
 
 
 def drop_pa(evidence: Evidence) -> float | None:
-    """Roughly, if the drive was tuned. Mains that are lower than they were then add to it."""
+    """Roughly. Mains that are lower than they were at the tuning add to it.
+
+    A drive that was not tuned shows only that it is nearly open, so the drop may then be any.
+    """
+    most_pa = _MOST_DROP * evidence.state.pressure_pa
     if not (levels := _levels(evidence)):
-        return None
+        settings = [m.valve for m in evidence.minutes if not m.flags & records.STARTING]
+        return most_pa if settings and statistics.fmean(settings) > _NEARLY_OPEN else None
     rise_pa = max(0.0, -STIFFNESS_PA[evidence.run.drive] * statistics.fmean(levels))
-    return min(1000 * DEFAULTS.filter_min_kpa + rise_pa, evidence.state.pressure_pa / 4)
+    return min(1000 * DEFAULTS.filter_min_kpa + rise_pa, most_pa)
 
 
 def is_return(evidence: Evidence, at_s: int, step: float) -> bool:
