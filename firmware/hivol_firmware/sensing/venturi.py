@@ -133,7 +133,8 @@ class Venturi:
         else:
             dp_pa = self._dp.value - self._zero.dp_pa
             self._usual_dp_pa += _SMOOTHING * (dp_pa - self._usual_dp_pa)
-            least_pa = min(dp_pa, self._usual_dp_pa)  # so that one noisy reading is no flow
+            # One noisy reading is no flow, but at a start the mean is still behind.
+            least_pa = dp_pa if is_starting else min(dp_pa, self._usual_dp_pa)
         self.dp_pa = 0.0 if least_pa < _FLOOR * self.range_pa else dp_pa
         self.flow_std_m3_min = self._equation.flow_std_m3_min(
             self.dp_pa, air.temperature_k, air.pressure_pa, air.rh_percent, self.filter_drop_pa
