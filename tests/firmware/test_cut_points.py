@@ -25,7 +25,7 @@ pytestmark = [
     pytest.mark.parametrize("tears", [False, True]),
 ]
 NEW_CALIBRATION = Calibration.from_line(33.0, -1.2, (0.2, 0.3))
-SKIP = sample_or_whole(3, 1)
+SKIP = sample_or_whole(5, 1)
 CLOSING_S = 22
 
 

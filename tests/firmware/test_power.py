@@ -15,7 +15,7 @@ TWO_WINDOWS = Plan(FLOW, ((0, 600), (4000, 4600)))
 
 @pytest.mark.parametrize(
     ("drive", "phase_s"),
-    [(None, 2.9), ("ball", 0.2), *sample_or_whole([], [(None, 0.2), ("brushless", 2.9)])],
+    [("ball", 0.2), *sample_or_whole([], [(None, 2.9), (None, 0.2), ("brushless", 2.9)])],
 )
 def test_the_outage_test_of_40_cfr_53_54(request, drive, phase_s):
     rig = request.getfixturevalue("rig_with")(drive) if drive else request.getfixturevalue("rig")

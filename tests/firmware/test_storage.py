@@ -7,6 +7,7 @@ from hivol.errors import BoardError
 from hivol.plans import Plan
 from hivol_shared.records import MINUTE_BYTES
 from support.rig import FLOW
+from support.sweeps import only_in_the_whole
 
 pytestmark = pytest.mark.usefixtures("micropython")
 DAY_S = 86400
@@ -33,6 +34,7 @@ def sample(rig, seconds):
     rig.board.sleep(seconds + 25)
 
 
+@only_in_the_whole
 def test_a_day_takes_under_2500_erases_and_36_such_days_fit(rig):
     sample(rig, DAY_S)
     assert rig.board.look()["erases"] <= 2500

@@ -2,6 +2,7 @@ import pytest
 
 from hivol.paths import DATA
 from support.served import hivol, hivol_json
+from support.sweeps import only_in_the_whole
 
 SHORT = "[run]\nhours = 0.25\n"
 
@@ -11,6 +12,7 @@ def scenario(tmp_path, text, encoding="utf-8"):
     return tmp_path / "scenario.toml"
 
 
+@only_in_the_whole
 def test_a_day_of_real_weather(tmp_path, micropython):
     outcome = hivol_json("sim", "run", DATA / "day.toml", "--archive", tmp_path)
     run, truth = outcome["run"], outcome["truth"]

@@ -25,6 +25,7 @@ from hivol.uncertainty import DEFAULTS, Assumptions, Budget, volume_budget
 DEFAULT_FOLDER = Path("hivol-archive")
 RUN_ID = re.compile(r"([0-9a-f]{6})-[0-9a-f]{4}-\d{4,}")
 CALIBRATION_ID = ids.FORM
+_BEFORE_CLOSING = ("0.1.", "0.2.", "0.3.")  # versions of the firmware
 _SERIAL = re.compile(r"[0-9a-f]{6}")
 
 
@@ -219,8 +220,10 @@ class Archive:
 
     def _entry(self, folder: RunFolder, failures: list[Failure]) -> Entry:
         entry = Entry(self._summary(folder))
+        if _is_unweighed(entry.pulled):
+            entry = Entry(entry.pulled, revision=self._summarise(folder.stored(), folder.records()))
         if folder.has_additions():
-            revision = folder.revision()
+            revision = folder.revision() or entry.revision
             added = (folder.recomputations(), folder.amendments())
             entry = Entry(entry.pulled, *added, None if revision == entry.pulled else revision)
         return standing.with_current(entry, failures)
@@ -272,6 +275,12 @@ class Archive:
                 listing.problems.append(f"{folder.path} has no summary. Pull again to finish it.")
             elif MINUTES in names:
                 listing.problems.append(_orphan_problem(folder))
+
+
+def _is_unweighed(run: Summary) -> bool:
+    """Whether the board closed it, and a hivol that knew nothing of doubts pulled it."""
+    was_closed = "not_closed" not in run.flags and not run.firmware.startswith(_BEFORE_CLOSING)
+    return was_closed and run.sampled_s > 0 and run.closing_zero_pa is None
 
 
 def _orphan_problem(folder: RunFolder) -> str:
