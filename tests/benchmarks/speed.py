@@ -145,6 +145,7 @@ def measure():
                 at_least=4000,
             )
             yield Figure("Flash erases in that day", board.look()["erases"], "", 2500)
+            rig.sampler.wait_until_closed()
             (stored,) = read_journal([board.read_file("/data/runs/1")]).entries
             shutil.copytree(folder / "board", folder / "served")
             yield Figure(

@@ -10,7 +10,7 @@ from support import mishaps, skies
 SITES = 50
 DAYS, RUNS = 4, 10  # with faults: at each site, and on each day
 CLEAN_RUNS = 10  # at each site
-WHOLE_DAYS = 10  # the first sites make one of theirs the whole day of 30 K
+WHOLE_DAYS = 10  # so many sites make one of theirs the whole day of 30 K
 _NEEDLESS_PERCENT = 0.5
 
 
