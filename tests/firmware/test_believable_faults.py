@@ -233,3 +233,20 @@ def test_an_untuned_drive_that_is_nearly_open_widens_the_budget(rig_with):
     rig.board.fit_filter(23000)
     run, error = sample(rig, seconds=300)
     assert 100 * run.volume_uncertainty_m3 / run.volume_std_m3 > error > 10
+
+
+def test_the_step_that_a_sharp_front_makes_is_no_doubt():
+    cold, warm = Air(10, 1013), Air(22, 1008)
+    weather = [(0, cold)]
+    for at_s in range(200, 1800, 600):
+        weather += [(at_s, cold), (at_s + 60, warm), (at_s + 300, warm), (at_s + 360, cold)]
+    with mishaps.station(mishaps.Site("gate", False, "method", 5)) as place:
+        run = place.sample(mishaps.Day(2000, tuple(weather), 5, 5)).run
+        assert place.archive.stored(run.run_id)["jumps"]
+    assert run.flags == [] and "flow_stepped" not in run.doubts
+
+
+def test_a_filter_that_loads_quickly_behind_a_restless_drive_is_no_doubt():
+    air = Air(-30, 1030, 100)
+    with mishaps.station(mishaps.Site("triac", True, "compensated", 2)) as place:
+        assert place.sample(mishaps.Day(1200, ((0, air),), 2, 4)).run.flags == []

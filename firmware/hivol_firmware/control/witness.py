@@ -28,6 +28,7 @@ _SURE_RATIO = const(0.3)  # below this, the drop tells nothing of the filter
 
 # In readings
 _RESTED = const(6)  # the drop is read at every fifth, and the quick means take as long
+_RESTLESS = const(15)  # a speed drive that follows a drift may never rest so long
 _SHORTEST_WAIT = const(10)
 _LONGEST_WAIT = const(30)
 
@@ -48,7 +49,7 @@ class Witness:
             self._leaps = leaps.Leaps(coarseness)
         self._level = self._ratio = self._drop_pa = 0.0
         self._usual_level = self._usual_ratio = self._resistance = 0.0
-        self._rested = 0
+        self._rested = self._restless = 0
         self._waited = 0  # since an odd reading, to see whether it lasts
 
     def is_calm(self) -> bool:
@@ -60,6 +61,7 @@ class Witness:
         ratio = max(_LEAST_RATIO, ratio)
         level = log(ratio / index)
         self._rested = self._rested + 1 if is_resting else 0
+        self._restless = 0 if self._rested >= _RESTED else self._restless + 1
         has_leapt = (
             self._leaps and self._usual_ratio and self._leaps.has_leapt(ratio, self._ratio, index)
         )
@@ -69,7 +71,7 @@ class Witness:
                 self._follow(1)
         elif self._waited or has_leapt or self._is_odd(level, ratio, drop_pa):
             self._wait()
-        elif self._rested >= _RESTED:
+        elif self._rested >= _RESTED or self._restless > _RESTLESS:
             self._follow(_SLOW)
 
     def _smooth(self, level: float, ratio: float, drop_pa: float | None) -> None:

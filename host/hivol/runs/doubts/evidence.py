@@ -1,16 +1,19 @@
 """All that is known of one run, and what an error in a reading would do to its volume."""
 
 import math
+import statistics
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from hivol.calibration import Calibration
 from hivol.files import Json
 from hivol.runs.minutes import Minutes
 from hivol.runs.summary import Summary
 from hivol.uncertainty.state import USUAL_BETA, state_of
-from hivol_shared.records import Zero
+from hivol_shared.records import Minute, Zero
 
 _LEAST_SHARE = 0.01  # of a reading, below which a correction of it does not go
+_FRONT_MINUTES, _LOADING_MINUTES = 2, 5  # on each side of a step
 _MOST_DROP = 0.6  # of the barometer's reading, as on the board
 
 
@@ -46,6 +49,17 @@ class Evidence:
         """The greatest jump after the board's list was full, or 0."""
         return int(self.stored.get("unlisted", {}).get(what, 0))
 
+    def warming(self, at_s: int) -> float:
+        """Of the air, in the minutes around that second, as the logarithm of its temperature."""
+        near = self._around(at_s, _FRONT_MINUTES)
+        return math.log(near[-1].temperature_k / near[0].temperature_k) if near else 0.0
+
+    def loading_pa(self, at_s: int) -> float:
+        """By how much the filter's drop was growing in a minute, apart from any one step."""
+        drops_pa = filter(None, (m.filter_drop_pa for m in self._around(at_s, _LOADING_MINUTES)))
+        rises_pa = [later - earlier for earlier, later in pairwise(drops_pa)]
+        return statistics.median_low(rises_pa) if len(rises_pa) >= _LOADING_MINUTES else 0.0
+
     def blowing_s(self, begin_s: float = 0, end_s: float = math.inf) -> float:
         """How long the blower was meant to run between those times."""
         end_s = min(end_s, self.end_s)
@@ -66,3 +80,6 @@ class Evidence:
         state, beta = self.state, self.calibration.beta or USUAL_BETA
         drop_pa = min(abs(unseen_pa), _MOST_DROP * state.pressure_pa)
         return state.physical_term(0, beta) / state.physical_term(drop_pa, beta) - 1
+
+    def _around(self, at_s: int, minutes: int) -> list[Minute]:
+        return [m for m in self.minutes if abs(m.number - at_s // 60) <= minutes]

@@ -17,6 +17,9 @@ _MOST_LIE_RATIO = 3.0  # of the step in the resistance to that in the flow
 _MOST_STIFFNESS_PA = 2 * max(drive.STIFFNESS_PA.values())
 _LEAST_DROP_STEP_PA = 500
 _MOST_MAINS = 0.13  # of the flow, from the ± 10 % that EN 50160 allows the voltage
+# Warmer air is thinner, as 1/T, and more viscous, as T^0.7. Half as much again is for noise.
+_FLOW_PER_WARMING, _DROP_PER_WARMING = 1.5, 2.5
+_GATHERING_MINUTES = 2  # twice the longest for which the witness holds on to its usual drop
 _EARLY_S = 30  # a step so soon is the end of what came before the witness could see it
 _WORTH_A_FLAG = 0.01  # of the volume, for steps that were probably the mains
 
@@ -28,8 +31,9 @@ class Steps:
         self._evidence = evidence
         causes = defaultdict[str, list[Step]](list)
         for at_s, thousandths, *drops_pa in evidence.jumps("flow"):
-            cause, size = _explain(thousandths / 1000, drops_pa)
-            causes[cause].append((at_s, size))
+            if not _is_drift(evidence, at_s, thousandths / 1000, drops_pa):
+                cause, size = _explain(thousandths / 1000, drops_pa)
+                causes[cause].append((at_s, size))
         # In logarithms of the flow:
         self._dp, self._unknown = Course.of(causes["dp"]), Course.of(causes["unknown"])
         # In Pa of the filter's drop:
@@ -111,6 +115,19 @@ class Steps:
             return 0.0
         full_s = self._evidence.stored["jumps"][-1][0]
         return _of_flow(abs(thousandths) / 1000) * self._evidence.share(full_s)
+
+
+def _is_drift(evidence: Evidence, at_s: int, step: float, drops_pa: Sequence[float]) -> bool:
+    """A front, or a filter that loads quickly, can gather into a step while the drive is busy."""
+    warming = evidence.warming(at_s)
+    is_like_a_front = step * warming < 0 and abs(step) <= _FLOW_PER_WARMING * abs(warming)
+    if not drops_pa:
+        return is_like_a_front
+    expected_pa, seen_pa = drops_pa
+    rise_pa = seen_pa - expected_pa
+    if is_like_a_front and abs(rise_pa) <= _DROP_PER_WARMING * abs(warming) * expected_pa:
+        return True
+    return 0 < rise_pa <= _GATHERING_MINUTES * evidence.loading_pa(at_s)
 
 
 def _explain(step: float, drops_pa: Sequence[float]) -> tuple[str, float]:
