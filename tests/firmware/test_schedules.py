@@ -9,6 +9,7 @@ from hivol.errors import BoardError, InputError
 from hivol.plans import Plan
 from hivol.sim.board import Setup, SimulatedBoard
 from support.rig import FLOW, Rig
+from support.sweeps import only_in_the_whole
 
 TEN_MINUTES = Plan.lasting(FLOW, 600)
 DAY_S = 86400
@@ -57,6 +58,7 @@ def test_a_schedule_keeps_time_across_awkward_dates_and_the_tick_wrap(start, tmp
     assert run.outages[0].seconds == pytest.approx(43, abs=3)
 
 
+@only_in_the_whole
 def test_the_epa_calendar_samples_each_loaded_filter_once(rig):
     rig.sampler.configure(utc_offset_h=-5)  # where it is 2026-01-01, 19:00
     start, plan = Wish(every_days=6).resolve(rig.sampler, FLOW)

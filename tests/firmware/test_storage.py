@@ -47,6 +47,7 @@ def test_a_day_takes_under_2500_erases_and_36_such_days_fit(rig):
     assert rig.sampler.room_s() >= DAY_S
 
 
+@only_in_the_whole
 def test_when_it_fills_pulled_detail_goes_first_and_the_total_is_always_kept(rig):
     leave_room_for(rig, 500)
     for _ in range(2):

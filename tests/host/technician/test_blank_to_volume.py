@@ -7,6 +7,7 @@ import pexpect
 import pytest
 
 from support.served import HIVOL, hivol, hivol_json, served
+from support.sweeps import only_in_the_whole
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
@@ -88,6 +89,7 @@ def test_faults_are_staged_and_cleared_from_another_terminal(micropython, tmp_pa
     assert "Give --blank a new folder" in refused.stderr
 
 
+@only_in_the_whole
 def test_a_served_board_keeps_its_drive_and_its_tuning(tmp_path, monkeypatch):
     monkeypatch.setenv("HIVOL_STATE", str(tmp_path))
     assert "Choose from: fine, ball" in hivol("sim", "serve", "--drive", "x", exit_code=1).stderr

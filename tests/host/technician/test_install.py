@@ -18,6 +18,7 @@ from hivol.provision.repl import Repl
 from hivol.sim.wires import open_wire
 from support.cabled import cabled
 from support.rig import Rig
+from support.sweeps import only_in_the_whole
 
 FILES = bundle.board_files(profiles.load_profile())
 VERSION_FILE = "/lib/hivol_shared/__init__.mpy"
@@ -189,6 +190,7 @@ def test_a_pulled_cable_restarts_the_old_firmware_and_the_next_install_resumes(n
     assert len(install(board, progress=shares.append).copied) == 6 and len(shares) == 2
 
 
+@only_in_the_whole
 def test_a_large_install_is_staged_in_small_folders_and_leaves_none_behind(new_board):
     board, folders = new_board(blank=True), collections.Counter()
     board.write_files({"/update/9/left": b"by an install that was cut off"})
