@@ -10,7 +10,7 @@ from hivol import numerals, units
 from hivol.errors import InputError
 from hivol.tables import dates
 from hivol.tables.fields import Field
-from hivol.tables.grid import Value, address, as_text
+from hivol.tables.grid import UNCALCULATED, Formatted, Value, address, as_text, is_error
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,16 @@ class Cell:
         return self.value == ""
 
     @property
+    def is_error(self) -> bool:
+        """Whether it holds an error value such as #REF!, or a formula without a saved result."""
+        return is_error(self.value)
+
+    @property
+    def decimal(self) -> numerals.Mark:
+        """The decimal mark of `text`."""
+        return "." if isinstance(self.value, float | Formatted) else self.style.decimal
+
+    @property
     def where(self) -> str:
         name = units.shorten(self.field.name)
         return f"{self.source}, {name}, row {self.row} (cell {address(self.row, self.column)})"
@@ -55,13 +65,13 @@ class Cell:
 
     def quantity(self, kind: str | None = None, text: str | None = None) -> float:
         """The value in internal units. `text` is a part to read instead, such as 0.5 of `<0.5`."""
+        self.refuse_error()
         kind, text = kind or self.field.kind, self._filled() if text is None else text
-        decimal = "." if isinstance(self.value, float) else self.style.decimal
         unit = self.heading_unit or self.field.default_unit
         with self.blamed():
             if kind == "scale":
-                return units.parse_labelled(text, decimal)[0]
-            return units.parse_quantity(text, kind, unit, decimal=decimal)
+                return units.parse_labelled(text, self.decimal)[0]
+            return units.parse_quantity(text, kind, unit, decimal=self.decimal)
 
     def positive(self) -> float:
         if (value := self.quantity()) <= 0:
@@ -76,7 +86,20 @@ class Cell:
 
     def line(self) -> str:
         """The text as a name: on one line, without control characters."""
+        self.refuse_error()
         return " ".join(re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]", " ", self.text).split())
+
+    def refuse_error(self) -> None:
+        if self.value == UNCALCULATED:
+            raise self.error(
+                "the cell has a formula whose result was never saved. Open the file in a "
+                "spreadsheet, let it calculate, and save it."
+            )
+        if self.is_error:
+            raise self.error(
+                f"the cell holds the spreadsheet's error {units.shorten(self.text)}. "
+                "Correct its formula, or type the value."
+            )
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.where}: {message}")
@@ -90,6 +113,7 @@ class Cell:
             raise self.error(str(error)) from error
 
     def _filled(self) -> str:
+        self.refuse_error()
         if self.is_empty:
             raise self.error("the cell has no value. Fill it in, or delete the row.")
         return self.text

@@ -70,6 +70,14 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     return heading, None
 
 
+def unit_in(heading: str, wanted: Field) -> str | None:
+    """The unit in a heading that is known to be of this field, whatever its name."""
+    if found := _BRACKETED.search(heading[:200]):
+        return found[1].strip()
+    endings = (heading[gap.end() :] for gap in re.finditer(r"[\s_,]+", heading[:_MAX_HEADING]))
+    return next(filter(wanted.takes_unit, endings), None)
+
+
 def is_unit(text: str) -> bool:
     """Whether a text is a unit that hivol knows, or a ratio of two."""
     parts = text.split("/") if len(text) < 30 else [""]

@@ -1,15 +1,26 @@
 """Where things are in a grid: the header, the data rows, and the settings around them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import NamedTuple
 
 from hivol import numerals
 from hivol.tables import fields
 from hivol.tables.fields import Field, Match
-from hivol.tables.grid import Grid, Value, as_text
+from hivol.tables.grid import Grid, Value, as_text, is_comment, is_error
+from hivol.tables.labels import Labelled, labelled_values, split_label
+from hivol.tables.roles import NO_ROLES, Roles
+
+__all__ = [
+    "FOOTER_ROWS",
+    "HEADER_ROWS",
+    "Header",
+    "Labelled",
+    "data_rows",
+    "find_header",
+    "labelled_values",
+]
 
 HEADER_ROWS = 100  # the header is looked for in so many rows
 FOOTER_ROWS = 100  # and so many at the end may be notes
@@ -34,21 +45,11 @@ class Header:
         return len({each.field for each in found}), sum(each.certain for each in found)
 
 
-class Labelled(NamedTuple):
-    """A setting's value, and where it was found."""
-
-    match: Match
-    value: Value
-    row: int
-    column: int
-    following: str
-
-
-def find_header(grid: Grid, columns: Sequence[Field]) -> Header | None:
+def find_header(grid: Grid, columns: Sequence[Field], roles: Roles = NO_ROLES) -> Header | None:
     """The row, with its row of units if it has one, that names the most columns."""
     rows = [[as_text(value) for value in row] for row in grid.rows[: HEADER_ROWS + 1]]
     headers = [
-        _header_at(index, row, below, columns)
+        _header_at(index, row, below, columns, roles)
         for index, (row, below) in enumerate(zip_longest(rows, rows[1:], fillvalue=[""]))
         if any(row)
     ]
@@ -56,7 +57,9 @@ def find_header(grid: Grid, columns: Sequence[Field]) -> Header | None:
     return best if best and best.score[0] else None
 
 
-def data_rows(grid: Grid, header: Header, settings: Sequence[Field]) -> list[int]:
+def data_rows(
+    grid: Grid, header: Header, settings: Sequence[Field], roles: Roles = NO_ROLES
+) -> list[int]:
     """The indices of the rows that hold data, leaving out blank rows, notes and totals."""
     heading_rows = grid.rows[header.first : header.end]
     indices = [
@@ -65,49 +68,26 @@ def data_rows(grid: Grid, header: Header, settings: Sequence[Field]) -> list[int
         if _filled(row) and row not in heading_rows and not _is_remark(row, header)
     ]
     for _ in range(min(FOOTER_ROWS, len(indices))):
-        if not _is_footer(grid, indices, header, settings):
+        if not _is_footer(grid, indices, header, settings, roles):
             break
         indices.pop()
     return indices
 
 
-def labelled_values(row: list[Value], index: int, settings: Sequence[Field]) -> Iterator[Labelled]:
-    """Each `name, value` or `name, value, unit` along a row, and `name: value` within a cell."""
-    cells = [(column, value) for column, value in enumerate(row) if value != ""]
-    if len(cells) == 2 and not _label(cells[0][1], settings) and _label(cells[1][1], settings):
-        cells.reverse()
-    texts = [as_text(value) for _, value in cells] + ["", ""]
-    for at, (column, value) in enumerate(cells):
-        name, own = [*re.split(r"\s*[:=]\s*", texts[at], maxsplit=1), ""][:2]
-        if own and (found := _label(name, settings)):
-            yield Labelled(found, own, index, column, texts[at + 1])
-        elif (found := _label(value, settings)) and _is_value(texts[at + 1], found, settings):
-            yield Labelled(found, cells[at + 1][1], index, cells[at + 1][0], texts[at + 2])
-
-
-def _label(value: Value, settings: Sequence[Field]) -> Match | None:
-    return fields.match(value, settings) if isinstance(value, str) else None
-
-
-def _is_value(text: str, label: Match, settings: Sequence[Field]) -> bool:
-    """Whether a text is the value of the label before it, and not a comment or the next label."""
-    if not text or text.endswith(":") or re.match(r"#(?:\s|$)", text):
-        return False
-    return not (label.field.is_numeric and _label(text, settings))
-
-
-def _header_at(index: int, row: list[str], below: list[str], columns: Sequence[Field]) -> Header:
-    alone = Header(index, index + 1, row, _matches(row, columns))
+def _header_at(
+    index: int, row: list[str], below: list[str], columns: Sequence[Field], roles: Roles
+) -> Header:
+    alone = Header(index, index + 1, row, _matches(row, columns, roles))
     if not _holds_units(below, alone):
         return alone
     headings = [_joined(name, unit) for name, unit in zip_longest(row, below, fillvalue="")]
-    joined = Header(index, index + 2, headings, _matches(headings, columns))
+    joined = Header(index, index + 2, headings, _matches(headings, columns, roles))
     return joined if joined.score[0] >= alone.score[0] else alone
 
 
-def _matches(headings: list[str], columns: Sequence[Field]) -> list[Match | None]:
+def _matches(headings: list[str], columns: Sequence[Field], roles: Roles) -> list[Match | None]:
     """A name with its value beside it is a setting, not a heading."""
-    matches = (fields.match(heading, columns) for heading in headings)
+    matches = (roles.match(heading, columns, index) for index, heading in enumerate(headings))
     return [
         None if found and found.field.takes_value(beside) else found
         for found, beside in zip(matches, [*headings[1:], ""], strict=True)
@@ -129,7 +109,7 @@ def _joined(name: str, unit: str) -> str:
     said_already = (
         name.casefold().rstrip(")]").endswith((f"({bare}".casefold(), f"[{bare}".casefold()))
     )
-    if not name or said_already or bare.lower() in ("", "unit", "units"):
+    if name in ("", unit) or said_already or bare.lower() in ("", "unit", "units"):
         return name
     return f"{name} ({bare})"
 
@@ -151,8 +131,10 @@ def _known(row: list[Value], header: Header) -> list[tuple[Field, str]]:
 def _is_remark(row: list[Value], header: Header) -> bool:
     """A `# comment`, a rule, or words on their own among columns of numbers, such as `Falling`."""
     first, *others = _filled(row)
-    if re.match(r"#(?:\s|$)", first):
+    if is_comment(first):
         return True
+    if is_error(first):
+        return False
     if (others or len(first) > 2) and all(map(_RULE.fullmatch, [first, *others])):
         return True
     if others or _width(header) < 2 or re.search(r"\d", first) or not re.search(r"\w", first):
@@ -160,18 +142,22 @@ def _is_remark(row: list[Value], header: Header) -> bool:
     return all(each.is_numeric or not text for each, text in _known(row, header))
 
 
-def _is_footer(grid: Grid, indices: list[int], header: Header, settings: Sequence[Field]) -> bool:
+def _is_footer(
+    grid: Grid, indices: list[int], header: Header, settings: Sequence[Field], roles: Roles
+) -> bool:
     """Whether the last of these rows is a total, a setting or a note. In doubt, it is data."""
     row = grid.rows[indices[-1]]
     known, (first, *others) = _known(row, header), _filled(row)
     numeric = [(each, text) for each, text in known if each.is_numeric]
     if _SUMMARY.fullmatch(first) or any(text.lower() in ("r", "r2", "r²") for _, text in numeric):
         return True
-    numbers = sum(bool(_RESULT.match(text)) for _, text in numeric)
+    numbers = sum(bool(_RESULT.match(text)) or is_error(text) for _, text in numeric)
     if numbers >= 2 or (numbers == len(numeric) == 1 and not first.endswith(":")):
         return False
-    if first.endswith(":") or _label(re.split("[:=]", first)[0], settings):
+    if first.endswith(":") or roles.match(split_label(first)[0], settings):
         return True
+    if any(is_error(text) for _, text in known):
+        return False
     words = len(re.findall(r"[^\W\d_]{2,}", first))
     set_apart = not _filled(grid.rows[indices[-1] - 1])
     has_result = any(map(_RESULT.match, others))

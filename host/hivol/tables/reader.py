@@ -1,17 +1,19 @@
-"""From a file to a table: choose its sheet or delimiter, then pick out its rows and settings."""
+"""From a file to a table: pick out its columns, its rows and its settings."""
 
 import dataclasses
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from hivol import files, numerals
+from hivol import numerals
 from hivol.errors import InputError
-from hivol.tables import dates, delimited, encodings, fields, layout, workbook
+from hivol.tables import choosing, dates, fields, labels, layout
 from hivol.tables.cells import Cell, Style
 from hivol.tables.fields import Field
-from hivol.tables.grid import MAX_BYTES, Grid, as_text
-from hivol.tables.layout import Header, Labelled
+from hivol.tables.grid import Formatted, Grid, as_text
+from hivol.tables.labels import Labelled
+from hivol.tables.layout import Header
+from hivol.tables.roles import Roles
 from hivol.tables.table import Column, Row, Table
 
 _SPLIT_NUMBER = (
@@ -27,71 +29,47 @@ def read_table(
     *,
     sheet: str | None = None,
     encoding: str | None = None,
+    roles: Mapping[str, str] | None = None,
 ) -> Table:
     """Read a CSV, TSV, xlsx, xls or ods file, whatever its name ends in.
 
     The header is the row that names the most of `columns`. `settings` are looked for above and
     below the table; one that is not among `columns` may also fill a column with its value.
+    `roles` says, by heading or label, which field it holds, or `ignore`: see `Roles`.
     """
-    source, warnings = str(path), list[str]()
-    content = files.read_bytes(Path(path), MAX_BYTES)
-    if workbook.is_workbook(content):
-        grids = workbook.read(content, source)
-        grid = _choose_sheet(grids, columns, sheet, source)
-        source += f", sheet {grid.sheet!r}" if len(grids) > 1 else ""
-    else:
-        text, warnings = encodings.decode(content, source, encoding)
-        grid = delimited.read(text, _choose_delimiter(text, columns), source)
-    table = _table(grid, source, columns, settings)
+    told = Roles(roles, [*columns, *settings])
+    grid, source, warnings = choosing.choose_grid(
+        path, lambda each: _score(each, columns, told), sheet, encoding
+    )
+    table = _table(grid, source, columns, settings, told)
     table.warnings += warnings
     return table
 
 
-def _score(grid: Grid, columns: Sequence[Field]) -> tuple[int, int, int]:
-    header = layout.find_header(grid, columns)
+def _score(grid: Grid, columns: Sequence[Field], roles: Roles) -> tuple[int, int, int]:
+    header = layout.find_header(grid, columns, roles)
     return (*header.score, len(header.headings)) if header else (0, 0, 0)
 
 
-def _choose_delimiter(text: str, columns: Sequence[Field]) -> str:
-    def merit(delimiter: str) -> tuple[int, int, int]:
-        return _score(delimited.preview(text, delimiter, layout.HEADER_ROWS + 1), columns)
-
-    return max((each for each in delimited.DELIMITERS if each in f"\t{text}"), key=merit)
-
-
-def _choose_sheet(
-    grids: list[Grid], columns: Sequence[Field], wanted: str | None, source: str
-) -> Grid:
-    if wanted is not None:
-        found = [grid for grid in grids if grid.sheet.casefold() == wanted.casefold()]
-        problem = f"no sheet {wanted!r}"
-    else:
-        counts = [min(_score(grid, columns)[0], 2) for grid in grids]
-        found = [grid for grid, count in zip(grids, counts, strict=True) if count == max(counts)]
-        if not any(counts):
-            return grids[0] if grids else Grid([])
-        grids, problem = found, "a table on more than one sheet"
-    if len(found) != 1:
-        names = ", ".join(repr(grid.sheet) for grid in grids[:20])
-        raise InputError(f"{source} has {problem}. Choose with --sheet from {names}.")
-    return found[0]
-
-
-def _table(grid: Grid, source: str, columns: Sequence[Field], settings: Sequence[Field]) -> Table:
-    header = _header(grid, source, columns)
-    indices = layout.data_rows(grid, header, settings)
+def _table(
+    grid: Grid, source: str, columns: Sequence[Field], settings: Sequence[Field], roles: Roles
+) -> Table:
+    header = _header(grid, source, columns, roles)
+    indices = layout.data_rows(grid, header, settings, roles)
     if not indices:
         raise InputError(
             f"{source} has no readings under its header in row {header.first + 1}. Fill them in."
         )
-    table = Table(source, header.first + 1, list(_columns(header, settings)), Style())
+    table = Table(source, header.first + 1, list(_columns(header, settings, roles)), Style())
     table.rows = [Row(index + 1, grid.rows[index], table) for index in indices]
     taken = {*indices, *range(header.first, header.end)}
-    for index, row in enumerate(grid.rows):
-        if index not in taken and (text := " ".join(map(as_text, row)).strip()):
-            found = list(layout.labelled_values(row, index, settings))
-            table.labelled += [_setting(each, source, grid.delimiter) for each in found]
-            table.notes += [(index + 1, text)] if index > header.first and not found else []
+    around = [index for index in range(len(grid.rows)) if index not in taken]
+    for index in around:
+        _read_line(table, grid, index, settings, roles)
+    width = max(len(row.values) for row in table.rows)
+    headings = header.headings + [""] * (width - len(header.headings))
+    texts = (as_text(value) for index in around for value in grid.rows[index])
+    roles.check_used(source, headings, (labels.split_label(text)[0] for text in texts))
     if grid.delimiter == ",":
         _check_widths(table, len(header.headings))
     table.style = _style(table, grid.delimiter)
@@ -100,10 +78,22 @@ def _table(grid: Grid, source: str, columns: Sequence[Field], settings: Sequence
     return table
 
 
-def _header(grid: Grid, source: str, columns: Sequence[Field]) -> Header:
+def _read_line(
+    table: Table, grid: Grid, index: int, settings: Sequence[Field], roles: Roles
+) -> None:
+    """Take the settings from a line outside the table, and keep what is left of it."""
+    found, left = labels.read_line(grid.rows[index], index, settings, roles)
+    table.labelled += [_setting(each, table.source, grid.delimiter) for each in found]
+    if left:
+        table.loose[index + 1] = left
+        lines = table.above if index < table.header_row else table.notes
+        lines.append((index + 1, " ".join(left)))
+
+
+def _header(grid: Grid, source: str, columns: Sequence[Field], roles: Roles) -> Header:
     if not any(value != "" for row in grid.rows for value in row):
         raise InputError(f"{source} is empty. Check that it was saved, and is the right file.")
-    if header := layout.find_header(grid, columns):
+    if header := layout.find_header(grid, columns, roles):
         return header
     names = ", ".join(repr(each.name) for each in columns[:4])
     raise InputError(
@@ -112,19 +102,25 @@ def _header(grid: Grid, source: str, columns: Sequence[Field]) -> Header:
     )
 
 
-def _columns(header: Header, settings: Sequence[Field]) -> Iterator[Column]:
-    """`gauge (corrected)` is not the gauge's column where `gauge (inH2O)` stands beside it."""
-    matches = [
-        found or fields.match(heading, settings)
-        for heading, found in zip(header.headings, header.matches, strict=True)
+def _columns(header: Header, settings: Sequence[Field], roles: Roles) -> Iterator[Column]:
+    """`gauge (corrected)` is not the gauge's column where `gauge (inH2O)` stands beside it.
+
+    Nor is any other, where the user has said which one is.
+    """
+    places = list(enumerate(header.headings))
+    matches = [header.matches[at] or roles.match(heading, settings, at) for at, heading in places]
+    ranks = [
+        (bool(roles.role(heading, at)), found.certain) if found else (False, False)
+        for (at, heading), found in zip(places, matches, strict=True)
     ]
-    certain = {found.field for found in matches if found and found.certain}
-    for index, (heading, found) in enumerate(zip(header.headings, matches, strict=True)):
-        if found and (found.certain or found.field not in certain):
-            yield Column(index, heading, found.field, found.unit, known=True)
+    ranked = sorted(zip(ranks, matches, strict=True), key=lambda pair: pair[0])
+    best = {found.field: rank for rank, found in ranked if found}
+    for (at, heading), found, rank in zip(places, matches, ranks, strict=True):
+        if found and rank == best[found.field]:
+            yield Column(at, heading, found.field, found.unit, known=True)
         elif heading:
             name, unit = fields.split_heading(heading)
-            yield Column(index, heading, Field(name), unit, known=False)
+            yield Column(at, heading, Field(name), unit, False, roles.ignores(heading, at))
 
 
 def _setting(found: Labelled, source: str, delimiter: str) -> Cell:
@@ -160,7 +156,9 @@ def _style(table: Table, delimiter: str) -> Style:
         wanted = column.field if column.known else Field("", "number")
         values = {row.values[column.index] for row in table.rows if column.index < len(row.values)}
         texts += [(wanted, value) for value in values]
-    written = [(wanted, text) for wanted, text in texts if isinstance(text, str)]
+    written = [
+        (each, t) for each, t in texts if isinstance(t, str) and not isinstance(t, Formatted)
+    ]
     numbers = (numerals.split(t.lstrip("<> "))[0] for each, t in written if each.takes_value(t))
     return Style(
         numerals.mark_among(numbers, otherwise="either" if delimiter == ";" else "no clue"),

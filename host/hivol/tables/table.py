@@ -19,6 +19,7 @@ class Column:
     field: Field
     unit: str | None
     known: bool
+    ignored: bool = False  # by the user's word
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,9 @@ class Table:
     labelled: list[Cell] = field(default_factory=list)  # the values of the settings
     notes: list[tuple[int, str]] = field(default_factory=list)  # rows passed over, by number
     warnings: list[str] = field(default_factory=list)
+    above: list[tuple[int, str]] = field(default_factory=list)  # like `notes`, above the header
+    # By row number, the texts around the table that are no part of a setting
+    loose: dict[int, list[str]] = field(default_factory=dict)
 
     def has(self, wanted: Field) -> bool:
         return any(column.field is wanted for column in self.columns)

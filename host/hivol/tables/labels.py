@@ -1,0 +1,66 @@
+"""The lines around a table: names with their values, and whatever else is written there."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from hivol.tables.fields import Field, Match
+from hivol.tables.grid import Value, as_text, is_comment
+from hivol.tables.roles import NO_ROLES, Roles
+
+
+class Labelled(NamedTuple):
+    """A setting's value, and where it was found."""
+
+    match: Match
+    value: Value
+    row: int
+    column: int
+    following: str
+
+
+def labelled_values(
+    row: list[Value], index: int, settings: Sequence[Field], roles: Roles = NO_ROLES
+) -> Iterator[Labelled]:
+    """Each `name, value` or `name, value, unit` along a row, and `name: value` within a cell."""
+    return iter(read_line(row, index, settings, roles)[0])
+
+
+def read_line(
+    row: list[Value], index: int, settings: Sequence[Field], roles: Roles = NO_ROLES
+) -> tuple[list[Labelled], list[str]]:
+    """The settings along a row, and the texts of the cells that are no part of any."""
+    cells = [(column, value) for column, value in enumerate(row) if value != ""]
+    texts = [as_text(value) for _, value in cells]
+    if len(cells) == 2 and [bool(roles.match(text, settings)) for text in texts] == [False, True]:
+        cells, texts = cells[::-1], texts[::-1]
+    found, used, padded = [], set[int](), [*texts, "", ""]
+    for at, text in enumerate(texts):
+        name, own = split_label(text)
+        if own and (label := roles.match(name, settings)):
+            found.append(Labelled(label, own, index, cells[at][0], padded[at + 1]))
+            end = at + 1
+        elif not (label := roles.match(text, settings)):
+            continue
+        elif _is_value(padded[at + 1], label, settings, roles):
+            column, value = cells[at + 1]
+            found.append(Labelled(label, value, index, column, padded[at + 2]))
+            end = at + 2
+        else:  # a line of a form that was left empty
+            used.add(at)
+            continue
+        used.update(range(at, end + label.field.takes_unit(padded[end].strip("()[]"))))
+    return found, [text for at, text in enumerate(texts) if at not in used]
+
+
+def split_label(text: str) -> tuple[str, str]:
+    """The two parts of `name: value`. The second is empty if the text is not of that form."""
+    name, own = [*re.split("[:=]", text, maxsplit=1), ""][:2]
+    return name.strip(), own.strip()
+
+
+def _is_value(text: str, label: Match, settings: Sequence[Field], roles: Roles) -> bool:
+    """Whether a text is the value of the label before it, and not a comment or the next label."""
+    if not text or text.endswith(":") or is_comment(text):
+        return False
+    return not (label.field.is_numeric and roles.match(text, settings))
