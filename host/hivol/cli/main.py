@@ -1,11 +1,10 @@
 """The program's entry point, and the one place where an expected error becomes exit status 1."""
 
-import io
-import sys
 from typing import Any
 
 import click
 
+from hivol.cli import streams
 from hivol.cli.lazy import LazyGroup
 from hivol.cli.output import example, wrapped
 from hivol.errors import HivolError
@@ -61,7 +60,4 @@ def program() -> None:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page has no Δ or √
-    program()
+    streams.run(program)
