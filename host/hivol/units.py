@@ -37,6 +37,7 @@ _KILOGRAMS = {"kg": 1.0, "g": 1e-3, "mg": 1e-6, "ug": 1e-9, "ng": 1e-12, "pg": 1
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "km": 1e3, "in": _INCH_M, "ft": _FOOT_M}
 _SQUARE_METRES = {"m2": 1.0, "cm2": 1e-4, "ft2": _FOOT_M**2, "in2": _INCH_M**2}
 _CUBIC_METRES = {"m3": 1.0, "L": 1e-3, "dm3": 1e-3, "mL": 1e-6, "cm3": 1e-6, "ft3": _FOOT_M**3}
+_MOLES = {"mol": 1.0, "mmol": 1e-3, "umol": 1e-6, "nmol": 1e-9, "pmol": 1e-12}
 _PASCALS = {"Pa": 1.0, "hPa": 100.0, "kPa": 1e3, "mbar": 100.0, "psi": 6894.757}
 _MERCURY = {"mmHg": PA_PER_MMHG, "inHg": 25.4 * PA_PER_MMHG}
 _WATER = {"inH2O": PA_PER_INH2O, "mmH2O": PA_PER_INH2O / 25.4, "cmH2O": PA_PER_INH2O / 2.54}
@@ -81,6 +82,18 @@ KINDS = {
     "flux": Kind(
         "flux", _per(_per(_KILOGRAMS, {"m2": 1.0}), _SECONDS), ("kg/m2/s", "g/m2/s", "ng/m2/h")
     ),
+    "mole fraction": Kind(
+        "mole fraction",
+        _per(_MOLES, {"mol": 1.0}) | {"ppm": 1e-6, "ppb": 1e-9, "ppt": 1e-12},
+        common=("ppm", "ppb", "umol/mol"),
+    ),
+    "concentration": Kind(
+        "concentration", _per(_KILOGRAMS, {"m3": 1.0, "L": 1e-3}), ("ng/m3", "ug/m3")
+    ),
+    "molar flux": Kind(
+        "molar flux", _per(_per(_MOLES, {"m2": 1.0}), _SECONDS), ("umol/m2/s", "nmol/m2/s")
+    ),
+    "molar mass": Kind("molar mass", {"g/mol": 1e-3, "kg/mol": 1.0}, ("g/mol",), absolute=True),
 }
 
 # Other spellings of the parts of a unit, as `_key` leaves them.
@@ -97,6 +110,10 @@ _SPELLINGS = {
     "ft": "f(?:ee|oo)t",
     "in": 'inch(?:es)?|"',
     "ug": "μg|mcg",
+    "umol": "μmol",
+    "ppm": "ppmv",
+    "ppb": "ppbv",
+    "ppt": "pptv",
     "l": "s?l|lit(?:er|re)s?",
     "m3": "sm3|cubicmet(?:er|re)s?",
     "cm3": "cc",
@@ -115,6 +132,7 @@ _SPELLINGS = {
     "%": "percent|%rh|pct",
 }
 _SHORT_FORMS = {("dp", "in"): "inH2O", ("duration", "m"): "min"}
+_MAGNESIUM = re.compile(r"(?<![A-Za-z])Mg(?![a-z])")  # or a tonne. MG, all in capitals, is mg.
 
 
 def parse_quantity(
@@ -168,6 +186,8 @@ def from_internal(value: float, kind: str, unit: str) -> float:
 
 def find_unit(spelling: str, kind: str) -> str | None:
     """The usual symbol of a unit of this kind, or None if the text is not one."""
+    if "Mg" in spelling and _MAGNESIUM.search(spelling):
+        return None
     key = _key(spelling)
     return _SHORT_FORMS.get((kind, key)) or _symbols(kind).get(key)
 
@@ -198,8 +218,10 @@ def shorten(text: str) -> str:
 def _require_unit(unit: str, kind: str) -> str:
     symbol = find_unit(unit, kind)
     if symbol is None:
-        noun = KINDS[kind].noun
-        raise InputError(f"{shorten(unit)!r} is not a unit for this {noun}. {_advice(kind)}")
+        noun, advice = KINDS[kind].noun, _advice(kind)
+        if find_unit(unit.replace("Mg", "mg"), kind):
+            advice = "Mg is magnesium, or a tonne. Write mg if you mean milligrams."
+        raise InputError(f"{shorten(unit)!r} is not a unit for this {noun}. {advice}")
     return symbol
 
 

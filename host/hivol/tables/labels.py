@@ -32,6 +32,8 @@ def read_line(
     """The settings along a row, and the texts of the cells that are no part of any."""
     cells = [(column, value) for column, value in enumerate(row) if value != ""]
     texts = [as_text(value) for _, value in cells]
+    if roles.ignores(f"row {index + 1}"):
+        return [], texts
     if len(cells) == 2 and [bool(roles.match(text, settings)) for text in texts] == [False, True]:
         cells, texts = cells[::-1], texts[::-1]
     found, used, padded = [], set[int](), [*texts, "", ""]
@@ -51,6 +53,11 @@ def read_line(
             continue
         used.update(range(at, end + label.field.takes_unit(padded[end].strip("()[]"))))
     return found, [text for at, text in enumerate(texts) if at not in used]
+
+
+def names_along(row: list[Value], index: int) -> list[str]:
+    """What the user can call a line or a part of it: `row 3`, or a label."""
+    return [f"row {index + 1}", *(split_label(as_text(value))[0] for value in row if value != "")]
 
 
 def split_label(text: str) -> tuple[str, str]:

@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from hivol import numerals
 from hivol.errors import InputError
-from hivol.tables import choosing, dates, fields, labels, layout
+from hivol.tables import choosing, fields, labels, layout, styles
 from hivol.tables.cells import Cell, Style
 from hivol.tables.fields import Field
-from hivol.tables.grid import Formatted, Grid, as_text
+from hivol.tables.grid import Grid, as_text
 from hivol.tables.labels import Labelled
 from hivol.tables.layout import Header
 from hivol.tables.roles import Roles
@@ -68,11 +67,11 @@ def _table(
         _read_line(table, grid, index, settings, roles)
     width = max(len(row.values) for row in table.rows)
     headings = header.headings + [""] * (width - len(header.headings))
-    texts = (as_text(value) for index in around for value in grid.rows[index])
-    roles.check_used(source, headings, (labels.split_label(text)[0] for text in texts))
+    names = (name for index in around for name in labels.names_along(grid.rows[index], index))
+    roles.check_used(source, headings, names)
     if grid.delimiter == ",":
         _check_widths(table, len(header.headings))
-    table.style = _style(table, grid.delimiter)
+    table.style, table.column_styles = styles.find_styles(table, grid.delimiter)
     table.labelled = [dataclasses.replace(cell, style=table.style) for cell in table.labelled]
     table.labelled += _repeated_settings(table, [each for each in settings if each not in columns])
     return table
@@ -147,20 +146,3 @@ def _check_widths(table: Table, width: int) -> None:
                 f"{table.source}, row {row.number}: {len(row.values)} cells stand under "
                 f"{width} headings. {_SPLIT_NUMBER}"
             )
-
-
-def _style(table: Table, delimiter: str) -> Style:
-    """Take the decimal mark and the order of dates from the cells that leave no doubt."""
-    texts = [(cell.field, cell.value) for cell in table.labelled]
-    for column in table.columns:
-        wanted = column.field if column.known else Field("", "number")
-        values = {row.values[column.index] for row in table.rows if column.index < len(row.values)}
-        texts += [(wanted, value) for value in values]
-    written = [
-        (each, t) for each, t in texts if isinstance(t, str) and not isinstance(t, Formatted)
-    ]
-    numbers = (numerals.split(t.lstrip("<> "))[0] for each, t in written if each.takes_value(t))
-    return Style(
-        numerals.mark_among(numbers, otherwise="either" if delimiter == ";" else "no clue"),
-        dates.order_among(text for wanted, text in written if wanted.kind == "date"),
-    )

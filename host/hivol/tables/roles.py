@@ -16,8 +16,9 @@ IGNORE = "ignore"
 class Roles:
     """Matches headings as `fields.match` does, apart from those that the user has given a role.
 
-    A heading may be given in any letter case, with or without its unit, or as `column C`. A role
-    is `ignore` or a name of one of `known`, and may bring a unit: `temperature (C)`.
+    A heading may be given in any letter case, with or without its unit, or as `column C`, and a
+    whole line outside the table as `row 3`. A role is `ignore` or a name of one of `known`, and
+    may bring a unit: `temperature (C)`.
     """
 
     def __init__(self, given: Mapping[str, str] | None = None, known: Sequence[Field] = ()) -> None:

@@ -34,8 +34,9 @@ class Row:
         if isinstance(column, Field):
             column = table.require(column)
         value = self.values[column.index] if column.index < len(self.values) else ""
+        style = table.column_styles.get(column.index, table.style)
         return Cell(
-            value, column.field, table.source, self.number, column.index, column.unit, table.style
+            value, column.field, table.source, self.number, column.index, column.unit, style
         )
 
     def get(self, wanted: Field) -> Cell | None:
@@ -59,6 +60,7 @@ class Table:
     above: list[tuple[int, str]] = field(default_factory=list)  # like `notes`, above the header
     # By row number, the texts around the table that are no part of a setting
     loose: dict[int, list[str]] = field(default_factory=dict)
+    column_styles: dict[int, Style] = field(default_factory=dict)  # where they are not `style`
 
     def has(self, wanted: Field) -> bool:
         return any(column.field is wanted for column in self.columns)
