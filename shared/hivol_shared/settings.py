@@ -25,6 +25,7 @@ SETTINGS = (
     ("limit_outside_percent", 5, 0, 100),
     ("limit_calibration_days", 92, 1, 3650),
     ("limit_doubt_percent", 1.5, 0, 1000),
+    ("limit_filter_kpa", 12.5, 0.1, 60),
 )
 
 

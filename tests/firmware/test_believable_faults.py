@@ -8,11 +8,14 @@ import pytest
 from hivol.calibration import Calibration
 from hivol.plans import Plan
 from hivol.provision import profiles
+from hivol.runs.minutes import Minutes
 from hivol.runs.recompute import recompute, recompute_own
 from hivol.sim import job
 from hivol.sim.board import Air
+from hivol_shared import records
 from support import mishaps, skies
 from support.rig import FLOW
+from support.shelf import Shelf
 
 with_and_without_inlet = pytest.mark.parametrize("inlet", [False, True])
 
@@ -184,6 +187,13 @@ def test_the_checks_find_what_no_sensor_can_see():
     assert found == ["check leak", "adjust"]
 
 
+def test_a_samplers_own_limit_finds_a_filter_that_is_tighter_than_its_others():
+    day = mishaps.Day(300, ((0, Air(20)),), 3, 3)
+    with mishaps.station(mishaps.Site("fine", True, "method", 1, tuned=False)) as place:
+        tight = mishaps.Fault("blockage", mishaps.BEFORE_S, factor=3)
+        assert place.sample(day, (tight,), place.sample(day)).found_by == "limit_filter_kpa"
+
+
 def test_a_lie_that_began_before_the_drive_could_show_it(tuned):
     rig = tuned(False)
     _, usual = sample(rig)
@@ -227,12 +237,23 @@ def test_a_storm_during_a_long_outage_is_no_jump(tuned):
     assert "pressure_jumped" not in run.flags and run.pressure_min_hpa < 980
 
 
-def test_an_untuned_drive_that_is_nearly_open_widens_the_budget(rig_with):
+@with_and_without_inlet
+def test_a_filter_that_is_blocked_before_the_start(tuned, inlet):
+    rig = tuned(inlet)
+    rig.board.fit_filter(11000)
+    assert sample(rig, seconds=300)[0].flags == []
+    rig.board.fit_filter(20000)
+    run, error = sample(rig, seconds=300)
+    assert run.flags == ["filter_tight", "doubt_limit"] and error > run.doubt_percent > error / 2
+
+
+def test_an_untuned_drive_that_is_nearly_open_shows_a_tight_filter(rig_with):
     rig = rig_with("fine", tuned=False, profile=profiles.load_profile(inlet=False))
     assert sample(rig, seconds=300)[0].drop_by_drive_pa is None
     rig.board.fit_filter(23000)
     run, error = sample(rig, seconds=300)
     assert 100 * run.volume_uncertainty_m3 / run.volume_std_m3 > error > 10
+    assert "filter_tight" in run.flags and not run.valid
 
 
 def test_the_step_that_a_sharp_front_makes_is_no_doubt():
@@ -246,7 +267,16 @@ def test_the_step_that_a_sharp_front_makes_is_no_doubt():
     assert run.flags == [] and "flow_stepped" not in run.doubts
 
 
-def test_a_filter_that_loads_quickly_behind_a_restless_drive_is_no_doubt():
-    air = Air(-30, 1030, 100)
-    with mishaps.station(mishaps.Site("triac", True, "compensated", 2)) as place:
-        assert place.sample(mishaps.Day(1200, ((0, air),), 2, 4)).run.flags == []
+@pytest.mark.parametrize(
+    ("pa_per_minute", "flags"), [(100, []), (0, ["dp_stepped", "doubt_limit"])]
+)
+def test_a_step_that_the_filters_loading_explains_is_no_doubt(tmp_path, pa_per_minute, flags):
+    """Behind a restless drive, a minute or two of loading can gather into one step."""
+    shelf = Shelf(tmp_path)
+    stored, line, content = shelf.pulled(minutes=20, jumps=[[600, "flow", -20, 2850, 3000]])
+    loading = (
+        minute._replace(filter_drop_pa=3000 + pa_per_minute * (minute.number - 10))
+        for minute in Minutes.decode(content).records
+    )
+    run = shelf.archive.add_run(stored, line, b"".join(map(records.pack_minute, loading)))
+    assert run.flags == flags

@@ -37,8 +37,8 @@ _SIZES = {
 _WEIGHTS = {"dp_offset": 6, "hose_off:dp": 2, "relay_stuck": 2, "power_cut": 3, "blockage": 3}
 _WEIGHTS |= {"mains": 3} | {name: 3 for name in _SIZES if name.startswith("sensor_bias")}
 BEFORE_S = -math.inf  # the time of a fault that is there before the run is started
-_SETTLED_S = 30
 _FULL_BLOCKS = 16
+_OWN_LIMIT = 1.2  # of the most that a sound filter drops, as docs/validity.md advises
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,6 @@ class Outcome:
     @property
     def worse_percent(self):
         return abs(self.error_percent) - abs(self.usual_error_percent)
-
-    @property
-    def is_covered(self):
-        run = self.run
-        return 100 * run.volume_uncertainty_m3 / run.volume_std_m3 >= abs(self.error_percent)
 
     @property
     def is_wrong_and_valid(self):
@@ -156,7 +151,20 @@ class Station:
         if usual and run and outcome.is_wrong_and_valid:
             outcome = replace(outcome, found_by=self._check(outcome))
         self._mend(staged)
+        if usual and run and outcome.is_wrong_and_valid and not outcome.found_by:
+            outcome = replace(outcome, found_by=self._with_own_limit(day, staged))
         return outcome
+
+    def _with_own_limit(self, day, staged):
+        """The same run again, on a sampler that has been told what its filters drop."""
+        if not any(fault.name == "blockage" for fault in staged):
+            return None
+        usual_kpa = self.sampler.settings()["limit_filter_kpa"]
+        self.sampler.configure(limit_filter_kpa=_OWN_LIMIT * day.end_kpa)
+        sound, blocked = (self.sample(day, each).run for each in ((), staged))
+        self.sampler.configure(limit_filter_kpa=usual_kpa)
+        is_found = sound.valid and "filter_tight" in blocked.flags and not blocked.valid
+        return "limit_filter_kpa" if is_found else None
 
     def _start(self, day, staged):
         """None if the board refuses."""
@@ -209,8 +217,6 @@ class Station:
                 and self._needs_adjusting(outcome)
             ):
                 return "adjust"
-            if fault.name == "blockage" and fault.at_s < _SETTLED_S and outcome.is_covered:
-                return "uncertainty"
         return None
 
     def _leak_check_voids(self, run):

@@ -31,6 +31,7 @@ MEANINGS = {
     "limit_outside_percent": "Valid: share outside the calibrated range",
     "limit_calibration_days": "Valid: the calibration at most this old",
     "limit_doubt_percent": "Valid: at most this share of the volume in doubt",
+    "limit_filter_kpa": "A greater mean drop across the filter puts the method in doubt",
 }
 # For a setting that may be typed in other units: its kind of quantity, and its own unit.
 _UNITS = {

@@ -105,6 +105,12 @@ TABLE = {
         "`hivol recompute --correction compensated` allows for that.",
         qualifier="3",
     ),
+    "filter_tight": Flag(
+        "The filter dropped more than the setting limit_filter_kpa allows, and the method reads "
+        "high behind it. Look for a wet filter or a blocked inlet. Without the inlet barometer, a "
+        "weak blower looks the same.",
+        qualifier="3",
+    ),
     "flow_unknown": Flag(
         "The blower was on and there was no Δp, so air may have passed uncounted. Check the Δp "
         "sensor's hoses, the blower and the inlet.",
@@ -230,6 +236,7 @@ DOUBTS = {
     "dp_stepped": "a Δp that the filter's drop contradicts",
     "flow_stepped": "steps in the flow that the drive did not make",
     "filter_stepped": "a sudden change in the filter",
+    "filter_tight": "a filter that was too tight",
     "flow_unknown": "time in which the flow is unknown",
     "dp_estimated": "a Δp that was lost while the flow was changing",
     "inlet_lost": "time without the inlet barometer",

@@ -10,7 +10,7 @@ from itertools import chain
 from hivol.calibration import Calibration
 from hivol.files import Json
 from hivol.runs import flags
-from hivol.runs.doubts import air, drive, gaps, steps, zeros
+from hivol.runs.doubts import air, drive, gaps, steps, tightness, zeros
 from hivol.runs.doubts.evidence import Evidence
 from hivol.runs.minutes import Minutes
 from hivol.runs.summary import Summary
@@ -32,6 +32,7 @@ def with_doubts(
             seen.doubts(),
             air.doubts(evidence, seen.explains_drop_zero()),
             gaps.doubts(evidence),
+            tightness.doubts(evidence, seen.explains_tightness()),
         )
     )
     shares = defaultdict[str, float](float)
