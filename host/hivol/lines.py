@@ -1,9 +1,11 @@
 """A calibration without its points: as much as a board's meter needs, and each run keeps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from hivol.files import Json
+from hivol_shared.flow import standard_flow
 from hivol_shared.meter import FlowLine, Meter
 
 
@@ -39,3 +41,8 @@ class Lines:
 
     def meter(self, correction: str) -> Meter:
         return Meter(self.to_json(), correction == "compensated")
+
+
+def flow_under(flow_std_m3_min: float, old: Sequence[float], new: Sequence[float]) -> float:
+    """What `new` makes of the reading that `old` took for this flow. Each is slope, intercept."""
+    return standard_flow(old[0] * flow_std_m3_min + old[1], new[0], new[1])

@@ -220,12 +220,11 @@ class Archive:
 
     def _entry(self, folder: RunFolder, failures: list[Failure]) -> Entry:
         entry = Entry(self._summary(folder))
-        if _is_unweighed(entry.pulled):
-            entry = Entry(entry.pulled, revision=self._summarise(folder.stored(), folder.records()))
         if folder.has_additions():
-            revision = folder.revision() or entry.revision
-            added = (folder.recomputations(), folder.amendments())
+            revision, added = folder.revision(), (folder.recomputations(), folder.amendments())
             entry = Entry(entry.pulled, *added, None if revision == entry.pulled else revision)
+        if not entry.revision and _is_unweighed(entry.pulled):
+            entry = replace(entry, revision=self._summarise(folder.stored(), folder.records()))
         return standing.with_current(entry, failures)
 
     def _summary(self, folder: RunFolder) -> Summary:

@@ -13,10 +13,10 @@ from typing import Self
 from hivol.checks import FINDINGS
 from hivol.errors import InputError
 from hivol.files import Json
+from hivol.lines import flow_under
 from hivol.runs import amendment, documents, mirror
 from hivol.runs.amendment import Amendment
 from hivol.runs.summary import CalibrationBrief, Summary
-from hivol_shared.flow import standard_flow
 
 AMENDMENTS = "checks"  # the folder, in a sampler's
 _SAME_LINE = 1e-5  # a board's floats have seven digits
@@ -108,7 +108,7 @@ class LoggedCheck:
         ours, theirs = (self.record.get(f"{of}_flow_std_m3_min") for of in ("sampler", "standard"))
         if not (ours and theirs):
             return False
-        flow = standard_flow(slope * ours + intercept, new.slope, new.intercept)
+        flow = flow_under(ours, (slope, intercept), (new.slope, new.intercept))
         limit = self.record.get("limit_percent") or _USUAL_LIMIT_PERCENT
         return bool(abs(100 * (flow / theirs - 1)) <= limit)
 

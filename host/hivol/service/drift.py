@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from hivol.calibration import Calibration
 from hivol.files import Json
-from hivol_shared.flow import standard_flow
+from hivol.lines import flow_under
 
 
 def change_percent(old: Calibration, new: Calibration, flow_std_m3_min: float) -> float:
     """What `new` makes of the reading that `old` took for this flow."""
-    term = old.method.slope * flow_std_m3_min + old.method.intercept
-    return 100 * (standard_flow(term, new.method.slope, new.method.intercept) / flow_std_m3_min - 1)
+    flow = flow_under(flow_std_m3_min, old.method.line, new.method.line)
+    return 100 * (flow / flow_std_m3_min - 1)
 
 
 @dataclass(frozen=True)

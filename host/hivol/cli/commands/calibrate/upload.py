@@ -13,11 +13,10 @@ from hivol.cli import output
 from hivol.cli.board import port_option
 from hivol.cli.params import Quantity
 from hivol.cli.views.fit import print_fit
-from hivol.lines import Lines
+from hivol.lines import Lines, flow_under
 from hivol.service.checks import FLOW_LIMIT_PERCENT
 from hivol.tables.grid import MAX_BYTES
 from hivol.worksheets.sampler import fit_worksheet
-from hivol_shared.flow import standard_flow
 
 
 @click.command(
@@ -85,8 +84,8 @@ def _read(file: Path) -> Calibration:
 def _warn_of_change(calibration: Calibration, old: Lines | None) -> None:
     if not old:
         return
-    new, flow = calibration.method, (old.method.flow_min_m3_min + old.method.flow_max_m3_min) / 2
-    percent = 100 * (standard_flow(old.method.term(flow), new.slope, new.intercept) / flow - 1)
+    flow = (old.method.flow_min_m3_min + old.method.flow_max_m3_min) / 2
+    percent = 100 * (flow_under(flow, old.method, calibration.method.line) / flow - 1)
     if abs(percent) > FLOW_LIMIT_PERCENT:
         output.warn(
             f"This changes the flow by {percent:+.0f} % against calibration {old.id}, which is "
