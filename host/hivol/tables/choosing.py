@@ -1,23 +1,33 @@
 """From a file to the grid that holds its table: the right sheet, or the right delimiter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from hivol import files
 from hivol.errors import InputError
 from hivol.tables import delimited, encodings, workbook
-from hivol.tables.grid import MAX_BYTES, PREVIEW_ROWS, Grid
+from hivol.tables.grid import MAX_BYTES, MAX_CELLS, PREVIEW_ROWS, Grid, listed
 
 # How well the first rows of a grid suit the table that is wanted. More is better, and the first
 # number is how many of the wanted columns they name.
 Score = Callable[[Grid], tuple[int, ...]]
+
+_ENOUGH_COLUMNS = 2  # to show that a sheet holds the table, and does not only mention a heading
 
 
 class Chosen(NamedTuple):
     grid: Grid
     source: str  # the file's name, and the sheet's in a workbook of several
     warnings: list[str]
+
+
+class _Candidate(NamedTuple):
+    position: int
+    name: str
+    is_hidden: bool
+    is_empty: bool
+    columns: int  # how many of the wanted ones it names, up to _ENOUGH_COLUMNS
 
 
 def choose_grid(
@@ -27,9 +37,7 @@ def choose_grid(
     source = str(path)
     content = files.read_bytes(Path(path), MAX_BYTES)
     if workbook.is_workbook(content):
-        grids = workbook.read(content, source)
-        grid = _choose_sheet(grids, score, sheet, source)
-        return Chosen(grid, source + f", sheet {grid.sheet!r}" * (len(grids) > 1), [])
+        return _from_workbook(workbook.Workbook(content, source), score, sheet, source)
     text, warnings = encodings.decode(content, source, encoding)
     return Chosen(delimited.read(text, _choose_delimiter(text, score), source), source, warnings)
 
@@ -39,17 +47,55 @@ def _choose_delimiter(text: str, score: Score) -> str:
     return max(present, key=lambda each: score(delimited.preview(text, each, PREVIEW_ROWS)))
 
 
-def _choose_sheet(grids: list[Grid], score: Score, wanted: str | None, source: str) -> Grid:
-    if wanted is not None:
-        found = [grid for grid in grids if grid.sheet.casefold() == wanted.casefold()]
-        problem = f"no sheet {wanted!r}"
-    else:
-        counts = [min(score(grid)[0], 2) for grid in grids]
-        found = [grid for grid, count in zip(grids, counts, strict=True) if count == max(counts)]
-        if not any(counts):
-            return grids[0] if grids else Grid([])
-        grids, problem = found, "a table on more than one sheet"
-    if len(found) != 1:
-        names = ", ".join(repr(grid.sheet) for grid in grids[:20])
-        raise InputError(f"{source} has {problem}. Choose with --sheet from {names}.")
-    return found[0]
+def _from_workbook(
+    book: workbook.Workbook, score: Score, wanted: str | None, source: str
+) -> Chosen:
+    sheets = list(_candidates(book, score if wanted is None else None, source))
+    visible = [each for each in sheets if not each.is_hidden]
+    if not visible and wanted is None:
+        return Chosen(Grid([]), source, [])
+    chosen = _best(visible, source) if wanted is None else _named(sheets, wanted, source)
+    named = source + f", sheet {chosen.name!r}" * (visible != [chosen])
+    grid, warnings = book.read(chosen.position, named)
+    others = [
+        f"{each.name!r}{' (hidden)' * each.is_hidden}"
+        for each in sheets
+        if each is not chosen and not each.is_empty
+    ]
+    if others:
+        warnings.append(
+            f"Only the sheet {chosen.name!r} of {source} was read, and not {listed(others)}. "
+            "Choose another with --sheet."
+        )
+    return Chosen(grid, named, warnings)
+
+
+def _candidates(book: workbook.Workbook, score: Score | None, source: str) -> Iterator[_Candidate]:
+    searched = 0
+    for position, (grid, is_hidden, is_empty) in enumerate(book.previews()):
+        columns = 0
+        if score and not is_hidden:
+            if (searched := searched + sum(map(len, grid.rows))) > MAX_CELLS:
+                raise InputError(f"{source} has too many sheets to search. Choose with --sheet.")
+            columns = min(score(grid)[0], _ENOUGH_COLUMNS)
+        yield _Candidate(position, grid.sheet, is_hidden, is_empty, columns)
+
+
+def _best(sheets: list[_Candidate], source: str) -> _Candidate:
+    best = max(sheets, key=lambda each: (each.columns, not each.is_empty))
+    rivals = [each for each in sheets if each.columns == best.columns]
+    if best.columns and len(rivals) > 1:
+        raise _no_choice(source, "a table on more than one sheet", rivals)
+    return best
+
+
+def _named(sheets: list[_Candidate], wanted: str, source: str) -> _Candidate:
+    for each in sheets:
+        if each.name.casefold() == wanted.casefold():
+            return each
+    raise _no_choice(source, f"no sheet {wanted!r}", sheets)
+
+
+def _no_choice(source: str, problem: str, sheets: list[_Candidate]) -> InputError:
+    names = listed([repr(each.name) for each in sheets])
+    return InputError(f"{source} has {problem}. Choose with --sheet from {names}.")

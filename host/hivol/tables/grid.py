@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hivol.errors import InputError
@@ -11,6 +12,8 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
 PREVIEW_ROWS = 110  # enough to find a header that starts in row 100, with the rows under it
+
+_MAX_LISTED = 20
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result was never saved
 
@@ -44,10 +47,20 @@ class Grid:
 
 def check_size(source: str, rows: int, columns: int) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-        raise InputError(
-            f"{source} is over the limit of {MAX_ROWS} rows, {MAX_COLUMNS} columns or "
-            f"{MAX_CELLS} cells. Split it, or delete stray cells far from the table."
-        )
+        raise too_large(source)
+
+
+def too_large(source: str) -> InputError:
+    return InputError(
+        f"{source} is over the limit of {MAX_ROWS} rows, {MAX_COLUMNS} columns or "
+        f"{MAX_CELLS} cells. Split it, or delete stray cells far from the table."
+    )
+
+
+def listed(names: Sequence[str]) -> str:
+    """As many as fit in a message, and how many more there are."""
+    more = len(names) - _MAX_LISTED
+    return ", ".join(names[:_MAX_LISTED]) + f" and {more} more" * (more > 0)
 
 
 def as_text(value: Value) -> str:

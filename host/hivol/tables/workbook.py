@@ -1,19 +1,62 @@
-"""xlsx, xls and ods workbooks as grids, one for each visible sheet."""
+"""xlsx, xls and ods workbooks, whose sheets are read as grids when they are asked for."""
 
-import datetime
-import io
-import re
-import unicodedata
-import zipfile
-import zlib
+import contextlib
+import gc
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from hivol.errors import InputError
-from hivol.tables.grid import MAX_BYTES, Grid, Value, check_size
+from hivol.errors import HivolError, InputError
+from hivol.tables.grid import Grid
+from hivol.tables.spreadsheet.canvas import Canvas, PreviewFull, Sheet
+from hivol.tables.spreadsheet.package import Package
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_XLSX_CELL = re.compile(rb"<(?:\w+:)?c\b[^<>]*?\br=[\"']([A-Z]{1,7})(\d{1,9})[\"'][^<>]*(?<!/)>")
-_ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*)>")
-_ODS_REPEAT = re.compile(rb"-repeated=[\"'](\d{1,12})")
+
+
+class Preview(NamedTuple):
+    """The first rows of a sheet."""
+
+    grid: Grid
+    is_hidden: bool
+    is_empty: bool
+
+
+class Workbook:
+    def __init__(self, content: bytes, source: str) -> None:
+        self._source = source
+        self._warnings: list[str] = []
+        with _damage_explained(source):
+            self._sheets = self._open(content)
+
+    def previews(self) -> Iterator[Preview]:
+        for sheet in self._sheets:
+            canvas = Canvas(self._source, preview=True)
+            with _damage_explained(self._source), contextlib.suppress(PreviewFull):
+                sheet.paint(canvas)
+            yield Preview(canvas.grid(sheet.name), canvas.is_hidden, canvas.is_empty)
+
+    def read(self, index: int, source: str) -> tuple[Grid, list[str]]:
+        """A whole sheet and the warnings about it, in which it is called `source`."""
+        sheet, canvas = self._sheets[index], Canvas(source)
+        with _damage_explained(self._source), _no_collecting():
+            sheet.paint(canvas)
+        return canvas.grid(sheet.name), self._warnings + canvas.warnings()
+
+    def _open(self, content: bytes) -> list[Sheet]:
+        package = Package(content, self._source) if content.startswith(_ZIP) else None
+        try:
+            return _with_formats(content, package)
+        except (HivolError, MemoryError):
+            raise
+        except Exception:  # a rarer form, such as xlsb or strict Open XML
+            from hivol.tables.spreadsheet import bare
+
+            self._warnings.append(
+                f"{self._source} is in a form whose formats hivol cannot see. A % or a < that only "
+                "a format shows is lost, and an error value reads as an empty cell. Save it as an "
+                "ordinary xlsx to be sure."
+            )
+            return bare.sheets(content, self._source, package)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -21,83 +64,49 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read(content: bytes, source: str) -> list[Grid]:
-    import python_calamine as calamine
+    """Every visible sheet."""
+    book = Workbook(content, source)
+    return [
+        book.read(at, source)[0] for at, each in enumerate(book.previews()) if not each.is_hidden
+    ]
 
+
+def _with_formats(content: bytes, package: Package | None) -> list[Sheet]:
+    """Each library is imported only for its own kind of file."""
+    if package is None:
+        from hivol.tables.spreadsheet import xls
+
+        return xls.sheets(content)
+    from hivol.tables.spreadsheet import ods
+
+    if ods.CONTENT in package.names:
+        return ods.sheets(package)
+    from hivol.tables.spreadsheet import xlsx
+
+    return xlsx.sheets(package)
+
+
+@contextlib.contextmanager
+def _no_collecting() -> Iterator[None]:
+    """Cells make no cycles, and searching them for some would take a quarter of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
     try:
-        if content.startswith(_ZIP):
-            _check_archive(content, source)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = []
-        for listed in book.sheets_metadata:
-            visible = listed.visible == calamine.SheetVisibleEnum.Visible
-            if visible and listed.typ == calamine.SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(listed.name)
-                last_row, last_column = sheet.end or (0, 0)
-                check_size(source, last_row + 1, last_column + 1)
-                rows = sheet.to_python(skip_empty_area=False)
-                grids.append(Grid([[_value(cell) for cell in row] for row in rows], listed.name))
-    except (
-        calamine.CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        RuntimeError,
-        EOFError,
-        OSError,
-        ValueError,
-    ) as error:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@contextlib.contextmanager
+def _damage_explained(source: str) -> Iterator[None]:
+    """On a damaged file, the libraries raise errors of every kind."""
+    try:
+        yield
+    except (HivolError, MemoryError):
+        raise
+    except Exception as error:
         raise InputError(
             f"{source} is damaged, protected by a password, or not a spreadsheet. "
             "Open it and save it again as xlsx or CSV."
         ) from error
-    return grids
-
-
-def _check_archive(content: bytes, source: str) -> None:
-    """Refuse what would fill the memory: a sheet is read as a full rectangle of cells."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise InputError(
-                f"{source} is over the limit of {MAX_BYTES / 1e6:g} MB once unpacked. "
-                "Copy the table into a workbook of its own, or split it."
-            )
-        for member in archive.infolist():
-            with archive.open(member) as file:
-                part = file.read(MAX_BYTES)  # fails if it is not the size that it claims
-            extent = _ods_extent if member.filename == "content.xml" else _xlsx_extent
-            check_size(source, *extent(part))
-
-
-def _xlsx_extent(xml: bytes) -> tuple[int, int]:
-    cells = _XLSX_CELL.findall(xml)
-    last = max((letters for letters, _ in cells), key=lambda name: (len(name), name), default=b"")
-    columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
-    return max((int(row) for _, row in cells), default=0), columns
-
-
-def _ods_extent(xml: bytes) -> tuple[int, int]:
-    row = column = rows = columns = 0
-    for tag, attributes in _ODS_TAG.findall(xml):
-        repeat = int(found[1]) if (found := _ODS_REPEAT.search(attributes)) else 1
-        if tag == b"table":
-            row = 0
-        elif tag == b"table-row":
-            row, column = row + repeat, 0
-        else:
-            column += repeat
-            if b"value-type" in attributes:
-                rows, columns = max(rows, row), max(columns, column)
-    return rows, columns
-
-
-def _value(cell: object) -> Value:
-    if isinstance(cell, datetime.time):
-        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
-    if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
-        clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-        return clock.removesuffix(".000")
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return float(cell)
-    if isinstance(cell, datetime.date):
-        return cell
-    return unicodedata.normalize("NFC", str(cell)).strip()
