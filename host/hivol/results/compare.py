@@ -5,7 +5,7 @@ import dataclasses
 import json
 import math
 import statistics
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -25,6 +25,10 @@ from hivol_shared.settings import reference_factor
 MAX_FILE_BYTES = 200_000_000
 MIN_OVERLAP = 0.9  # of the longer of two runs
 _CALIBRATION_STEPS = 4
+_ROUNDING = 1e-9  # a value that differs from its limit by this share is at the limit
+
+# In µg/m³ at 25 °C: one for all analytes, or each one's own, where "" stands for all others.
+Least = float | Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Value:
     value: float | None  # None for a non-detect
     uncertainty: float | None
     valid: bool
+    least: float | None = None  # under which it does not count
 
     @classmethod
     def of_run(cls, run: Summary) -> Self:
@@ -46,14 +51,20 @@ class Value:
         return cls(run.run_id, "volume", run.start, run.end, *volume, run.valid)
 
     @classmethod
-    def of_result(cls, result: Result) -> Self:
+    def of_result(cls, result: Result, least_ug_m3: float | None = None) -> Self:
         factor = reference_factor({"reference_c": result.reference_c})
         found = (result.concentration_ug_m3, result.uncertainty_ug_m3)
         value, uncertainty = (each and each * factor for each in found)
         quantity = f"{result.analyte} {result.fraction}".strip()
         span = (result.start or "", result.end or "")
         valid = result.valid and "fraction_missing" not in result.flags
-        return cls(result.sample_id, quantity, *span, value, uncertainty, valid)
+        return cls(result.sample_id, quantity, *span, value, uncertainty, valid, least_ug_m3)
+
+    @property
+    def is_too_low(self) -> bool:
+        if self.least is None or self.value is None:
+            return False
+        return self.value < self.least * (1 - _ROUNDING)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -72,6 +83,7 @@ class Pair:
     uncertainty_a: float | None  # expanded, k = 2
     uncertainty_b: float | None
     left_out: str | None = None  # why it does not count towards the precision
+    least: float | None = None  # that both values must reach, to count
 
     @property
     def difference_percent(self) -> float | None:
@@ -129,8 +141,15 @@ def compare_runs(a: Iterable[Summary], b: Iterable[Summary], by_time: bool = Tru
     return _compared("m3", first, second, by_time)
 
 
-def compare_results(a: Iterable[Result], b: Iterable[Result], by_time: bool = True) -> Comparison:
-    first, second = ([Value.of_result(each) for each in side if each.run_id] for side in (a, b))
+def compare_results(
+    a: Iterable[Result], b: Iterable[Result], by_time: bool = True, least_ug_m3: Least | None = None
+) -> Comparison:
+    """A pair is shown but not counted if either value is under `least_ug_m3`."""
+    sides = [[each for each in side if each.run_id] for side in (a, b)]
+    least = _by_analyte(least_ug_m3, {each.analyte for side in sides for each in side})
+    first, second = (
+        [Value.of_result(each, least[each.analyte]) for each in side] for side in sides
+    )
     return _compared("ug/m3", first, second, by_time)
 
 
@@ -167,6 +186,19 @@ def load_record(path: Path) -> Calibration | list[Result]:
             "`hivol calibrate fit -o FILE` or `hivol results LAB_FILE --json > FILE`."
         ) from error
     return results
+
+
+def _by_analyte(least: Least | None, analytes: set[str]) -> dict[str, float | None]:
+    given = least if isinstance(least, Mapping) else {} if least is None else {"": least}
+    known = {"", *(name.casefold() for name in analytes)}
+    for name, value in given.items():
+        if analytes and name.casefold() not in known:
+            names = ", ".join(map(repr, sorted(analytes)[:12]))
+            raise InputError(f"These results have no analyte {name!r}. Name one of {names}.")
+        if not 0 <= value < math.inf:
+            raise InputError(f"{value:g} µg/m³ cannot be a least concentration. Give 0 or more.")
+    limits = {name.casefold(): value for name, value in given.items()}
+    return {name: limits.get(name.casefold(), limits.get("")) for name in analytes}
 
 
 def _at_one_reading(a: Calibration, b: Calibration, flow: float, given: Assumptions) -> Pair:
@@ -212,11 +244,12 @@ def _overlap(a: Value, b: Value) -> float:
 
 def _pair(a: Value, b: Value) -> Pair:
     values = (a.value, b.value, a.uncertainty, b.uncertainty)
-    pair = Pair(a.name, b.name, a.quantity, a.start, *values)
+    pair = Pair(a.name, b.name, a.quantity, a.start, *values, least=a.least)
     reasons = {
         "invalid": not (a.valid and b.valid),
         "no value": pair.difference_percent is None,
         "other times": _overlap(a, b) < MIN_OVERLAP,
+        "too low": a.is_too_low or b.is_too_low,
     }
     return dataclasses.replace(pair, left_out=next(filter(reasons.get, reasons), None))
 

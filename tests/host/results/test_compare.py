@@ -1,9 +1,11 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 from hivol.calibration import Calibration
-from hivol.results.compare import load_record
+from hivol.errors import InputError
+from hivol.results.compare import compare_results, load_record
 from support.offline import FIXTURES, run, run_json
 from support.shelf import calibration
 
@@ -74,6 +76,46 @@ def test_results_are_compared_by_analyte_from_one_sheet_or_two_files(shelf, tmp_
 def test_results_of_format_1_still_open():
     (result,) = load_record(FIXTURES / "results-1.json")
     assert (result.sample_id, result.concentration_ug_m3) == ("A", 2)
+
+
+def test_a_result_that_is_not_valid_is_shown_and_not_counted():
+    (good,) = load_record(FIXTURES / "results-1.json")
+    bad = replace(good, concentration_ug_m3=200, flags=["lab_rejected"], valid=False)
+    comparison = compare_results([good], [bad])
+    assert [(pair.value_b, pair.left_out) for pair in comparison.pairs] == [(200, "invalid")]
+    assert not comparison.exceeds_uncertainty
+
+
+def test_pairs_under_a_least_concentration_are_shown_and_not_counted(shelf):
+    """In 13.5 m³, 27 ng is 2 ng/m³. A value at the limit counts."""
+    sheet = "sample,Pb (ng),Cd (ng)\n"
+    for day, (a, b) in enumerate([(27, 27), (99, 101), (26.9, 100), (100, 10)]):
+        shelf.add(f"A{day}", day=day)
+        shelf.add(f"B{day}", day=day, **B)
+        sheet += f"A{day},{a},1\nB{day},{b},1\n"
+    shelf.sheet(sheet)
+    line = "compare aaaaaa bbbbbb --results lab.csv --min-concentration"
+    document = run_json(f"{line} pb=0.002ug/m3")
+    assert [pair["left_out"] for pair in document["pairs"]] == [
+        *(None, None, "too low", "too low"),
+        *[None] * 4,
+    ]
+    assert (document["precision"][0]["pairs"], document["pairs"][0]["least"]) == (2, 0.002)
+    assert document["precision"][0]["cv_percent"] == pytest.approx(1)  # of 0 and +2 %
+    shown = run(f"{line} '2 ng/m³'").stdout
+    assert "4 pair(s) of Cd do not count, for a value under 2 ng/m³" in shown
+    assert "has no unit" in run(f"{line} 15", status=2).stderr
+    assert "no analyte 'Lead'" in run(f"{line} Lead=2ng/m3", status=1).stderr
+    assert "for concentrations" in run("compare A0 B0 --min-concentration 2ng/m3", status=2).stderr
+
+
+def test_a_script_gives_the_least_concentration_at_25_c():
+    """2 µg/m³ at 0 °C is 1.832 µg/m³ at 25 °C."""
+    cold = [replace(load_record(FIXTURES / "results-1.json")[0], reference_c=0)]
+    for least, left_out in ((1.83, None), (1.84, "too low")):
+        assert compare_results(cold, cold, least_ug_m3=least).pairs[0].left_out == left_out
+    with pytest.raises(InputError, match="0 or more"):
+        compare_results(cold, cold, least_ug_m3=math.nan)
 
 
 @pytest.mark.parametrize(("slope", "status"), [(34.5, 0), (32, 3)])

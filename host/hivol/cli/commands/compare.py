@@ -1,14 +1,17 @@
 """hivol compare"""
 
+from collections import Counter
 from pathlib import Path
 
 import click
 
+from hivol import units
 from hivol.calibration import Calibration
 from hivol.cli import figures, options, output
 from hivol.cli.archive_options import LabOptions, as_file, assume_option, lab_options
 from hivol.cli.board import archive_option
 from hivol.cli.columns import print_columns
+from hivol.cli.params import Quantity
 from hivol.cli.views.result import unit_for, warn_of_joining, warn_of_names
 from hivol.errors import InputError
 from hivol.results import compare
@@ -18,12 +21,28 @@ from hivol.runs.selection import Selection, find_run, names_calibration, shared_
 from hivol.runs.summary import Entry
 from hivol.uncertainty import Assumptions
 
+_Least = dict[str, float]  # µg/m³ by analyte, where "" stands for all others
+
+
+def _least(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> _Least:
+    pairs = [text.rpartition("=") for text in texts]
+    if len({name.strip().casefold() for name, _, _ in pairs}) < len(pairs):
+        raise click.BadParameter("Give it once for all analytes, or once for each, as Pb=2ng/m3.")
+    kind = Quantity("concentration", positive=True)
+    return {name.strip(): _in_ug_m3(kind.convert(text, option, context)) for name, _, text in pairs}
+
+
+def _in_ug_m3(kg_m3: float) -> float:
+    """Without the last bits that the conversion leaves, since the JSON repeats it."""
+    return float(f"{units.from_internal(kg_m3, 'concentration', 'ug/m3'):.12g}")
+
 
 @click.command(
     "compare",
     epilog=output.example(
         "hivol compare roof-a roof-b",
         "hivol compare roof-a roof-b --results weights.csv",
+        "hivol compare roof-a roof-b --results lab.csv --min-concentration Pb=2ng/m3",
         "hivol compare january.json april.json",
     ),
 )
@@ -31,6 +50,14 @@ from hivol.uncertainty import Assumptions
 @click.argument("b")
 @archive_option
 @click.option("--results", "lab_file", type=options.FILE, help="Compare a lab's concentrations.")
+@click.option(
+    "--min-concentration",
+    "least",
+    multiple=True,
+    metavar="[ANALYTE=]QUANTITY",
+    callback=_least,
+    help="Do not count a pair if either value is under this, such as 15ug/m3. Repeatable.",
+)
 @lab_options
 @assume_option
 @output.json_option
@@ -39,6 +66,7 @@ def command(
     b: str,
     archive: Path,
     lab_file: Path | None,
+    least: _Least,
     lab: LabOptions,
     assumptions: Assumptions,
     as_json: bool,
@@ -56,9 +84,13 @@ def command(
     if stored[0] != stored[1]:
         raise InputError(f"Only one of {a} and {b} is a file or a calibration. Name two of a kind.")
     if all(stored):
-        comparison = _of_records(a, b, store, assumptions)
+        comparison = _of_records(a, b, store, assumptions, least)
     else:
-        comparison = _of_runs(a, b, store, assumptions, lab, lab_file)
+        comparison = _of_runs(a, b, store, assumptions, lab, lab_file, least)
+    if least and comparison.unit != "ug/m3":
+        raise click.UsageError(
+            "--min-concentration is for concentrations. Give --results, or two files of results."
+        )
     if not comparison.pairs:
         raise InputError(f"{a} and {b} measured nothing at the same time. See `hivol runs`.")
     if as_json:
@@ -70,7 +102,9 @@ def command(
         output.exit_outside_limits()
 
 
-def _of_records(a: str, b: str, archive: Archive, assumptions: Assumptions) -> Comparison:
+def _of_records(
+    a: str, b: str, archive: Archive, assumptions: Assumptions, least: _Least
+) -> Comparison:
     first, second = (
         compare.load_record(path) if (path := as_file(name)) else archive.find_calibration(name)
         for name in (a, b)
@@ -79,11 +113,17 @@ def _of_records(a: str, b: str, archive: Archive, assumptions: Assumptions) -> C
         return compare.compare_calibrations(first, second, assumptions)
     if isinstance(first, Calibration) or isinstance(second, Calibration):
         raise InputError("One is a calibration, and the other is results. Name two of a kind.")
-    return compare.compare_results(first, second)
+    return compare.compare_results(first, second, least_ug_m3=least)
 
 
 def _of_runs(
-    a: str, b: str, archive: Archive, given: Assumptions, lab: LabOptions, lab_file: Path | None
+    a: str,
+    b: str,
+    archive: Archive,
+    given: Assumptions,
+    lab: LabOptions,
+    lab_file: Path | None,
+    least: _Least,
 ) -> Comparison:
     listing = archive.runs()
     options.warn_all(shared_names(listing.entries, (a, b)))
@@ -97,7 +137,7 @@ def _of_runs(
     warn_of_joining(joined)
     ids = ({entry.pulled.run_id for entry in side} for side in sides)
     ours, theirs = ([each for each in joined.results if each.run_id in side] for side in ids)
-    return compare.compare_results(ours, theirs, by_time)
+    return compare.compare_results(ours, theirs, by_time, least)
 
 
 def _entries(name: str, archive: Archive, entries: list[Entry]) -> list[Entry]:
@@ -114,6 +154,13 @@ def _print(comparison: Comparison) -> None:
     rows = (_row(pair, comparison.unit) for pair in comparison.pairs)
     print_columns((*headers, "Verdict"), rows, text_columns=(0, 1, 2, 3, 6, 9))
     click.echo("\nAt 25 °C and 101.325 kPa. ± is the difference's expanded uncertainty, k = 2.")
+    low = Counter((p.quantity, p.least or 0) for p in comparison.pairs if p.left_out == "too low")
+    for (quantity, least), count in low.items():
+        symbol, scale = unit_for(least)
+        click.echo(
+            f"{count} pair(s) of {quantity} do not count, for a value under "
+            f"{scale * least:g} {symbol}."
+        )
     for each in comparison.precision:
         click.echo(
             f"Precision of {each.quantity}: CV {each.cv_percent:.2f} % over {each.pairs} pairs; "
