@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from hivol.errors import BoardError, HivolError, InputError, LinkError
     from hivol.export.aqs import Monitor
     from hivol.export.aqs_file import aqs_file
+    from hivol.export.aqs_network import network_aqs_file
+    from hivol.export.sites_draft import draft_sites
+    from hivol.export.sites_file import read_sites
     from hivol.plans import Plan, Schedule
     from hivol.report import calibration_report, check_report, run_report, tuning_report
     from hivol.results import Result, join, read_sheet
@@ -39,6 +42,9 @@ _HOMES = {
     "errors": ("BoardError", "HivolError", "InputError", "LinkError"),
     "export.aqs": ("Monitor",),
     "export.aqs_file": ("aqs_file",),
+    "export.aqs_network": ("network_aqs_file",),
+    "export.sites_draft": ("draft_sites",),
+    "export.sites_file": ("read_sites",),
     "plans": ("Plan", "Schedule"),
     "report": ("calibration_report", "check_report", "run_report", "tuning_report"),
     "results": ("Result", "join", "read_sheet"),
@@ -85,11 +91,14 @@ __all__ = [
     "check_report",
     "connect",
     "corrected_line",
+    "draft_sites",
     "find_run",
     "fit_worksheet",
     "join",
+    "network_aqs_file",
     "parse_quantity",
     "read_sheet",
+    "read_sites",
     "recompute",
     "recompute_own",
     "run_report",

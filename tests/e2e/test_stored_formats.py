@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from hivol.export.aqs_network import network_aqs_file
+from hivol.export.sites_file import read_sites
 from hivol.provision import profiles
 from hivol.runs.archive import Archive
 from hivol.sim.board import Setup, SimulatedBoard
@@ -48,3 +50,18 @@ def test_an_archive_of_format_1_opens_unchanged(tmp_path):
     assert archive.calibration(archive.summary(FINISHED)).id == CALIBRATION
     hivol("report", "PUF-1", "--archive", folder, "-o", tmp_path / "run.html")
     assert "2.119" in (tmp_path / "run.html").read_text(encoding="utf-8")
+
+
+def test_sites_of_format_1_open_whole(tmp_path):
+    archive = Archive(shutil.copytree(FIXTURES / "archive-1", tmp_path / "archive"))
+    shutil.copy(FIXTURES / "sites-1.toml", archive.folder / "sites.toml")
+    assert [(each.site.name, each.since, each.until) for each in read_sites(archive).stays] == [
+        ("Town hall", "2026-01-01", None),
+        ("Town hall", None, "2026-01-05 12:00:00"),
+        ("Ny-Ålesund", "2026-01-05 12:00:00", "2026-01-31"),
+        ("Ny-Ålesund", None, None),
+        ("Workshop", None, None),
+    ]
+    cut_short, check = network_aqs_file(archive).lines
+    assert cut_short.startswith("RD|I|37|067|0022|17204|1|H|003|118|20260102|01:05||AV|3|")
+    assert check.startswith("QA|I|Flow Rate Verification|0145|37|067|0022|17204|1|")

@@ -1,4 +1,6 @@
-"""The Air Quality System's codes for what can befall a run."""
+"""The Air Quality System's codes for what can befall a run and its sample."""
+
+from collections.abc import Collection
 
 from hivol.runs import flags
 from hivol.runs.summary import Summary
@@ -15,12 +17,47 @@ UNITS = {
 }
 FLOW_UNIT = "083"  # standard m³/min
 DURATIONS = {86400: "7", 3600: "1"}
+FIRST_POC = "1"
+# The pattern of each code that the user gives, and the same in words.
+FORMS = {
+    "site": (r"(\d\d|TT)-\d{3}-\d{4}", "state, county and site, such as 37-081-0013"),
+    "method": (r"\d{3}", "three digits"),
+    "poc": (r"[1-9]\d?", "a number from 1 to 99"),
+    "unit": ("|".join(UNITS), f"one of {', '.join(UNITS)}"),
+    "agency": (r"(\d{4})?", "four digits"),
+    "duration": (r"[0-9A-Z]?", "one digit or capital"),
+    "frequency": (r"[0-9A-Z]{0,2}", "one or two digits or capitals"),
+    "action": (r"[IU]", "I or U"),
+    "parameter": (r"\d{5}", "five digits"),
+}
+OF_AN_ANALYTE = ("method", "unit", "poc")  # which may differ within one sample
+OF_A_SAMPLER = ("agency", "duration", "frequency")
+_MASSES = {1: "µg", 1e3: "ng", 1e6: "pg"}
 
 # The codes of the table of flags. Of several null codes the first counts, so that a cause goes
 # before its effects.
 NULL_CODES = ("AL", "AN", "AV", "AH", "AG", "AI", "AS")
 QUALIFIERS = ("W", "QT", "QP", "QX", "2", "3")
 _MACHINE_FAULT, _POWER_FAILURE, _FLOW_OUT_OF_LIMITS, _OTHER = "AN", "AV", "AH", "AM"
+
+# The codes of a result's flags. docs/aqs.md gives their meanings, and the table that they are from.
+LAB_NULL_CODES = {"lab_void": "AM", "lab_rejected": "AS"}
+LAB_QUALIFIERS = {
+    "blank_subtracted": "CB",
+    "estimated": "LJ",
+    "partly_non_detect": "LL",
+    "below_reporting_limit": "SQ",
+    "over_range": "EH",
+    "lab_blank": "LB",
+    "holding_time": "4",  # HT is for a sample that was picked up late
+}
+_ALSO_OF_A_NON_DETECT = ("lab_blank", "holding_time")
+
+
+def unit_name(code: str) -> str:
+    per_ug, celsius = UNITS[code]
+    air = "at local conditions" if celsius is None else f"at {celsius} °C"
+    return f"{_MASSES[per_ug]}/m³ {air}"
 
 
 def null_code(run: Summary) -> str:
@@ -39,6 +76,17 @@ def null_code(run: Summary) -> str:
 def qualifiers(run: Summary) -> list[str]:
     found = {flag.qualifier for flag in _flags(run)}
     return [code for code in QUALIFIERS if code in found]
+
+
+def lab_null_code(result_flags: Collection[str]) -> str | None:
+    """Why the laboratory has no value for a valid run, if it has withdrawn the result."""
+    return next((code for flag, code in LAB_NULL_CODES.items() if flag in result_flags), None)
+
+
+def lab_qualifiers(result_flags: Collection[str], is_detected: bool) -> list[str]:
+    """Most of them describe a measured value, which a non-detect does not have."""
+    possible = LAB_QUALIFIERS if is_detected else _ALSO_OF_A_NON_DETECT
+    return [LAB_QUALIFIERS[flag] for flag in possible if flag in result_flags]
 
 
 def _flags(run: Summary) -> list[flags.Flag]:

@@ -1,5 +1,6 @@
 """One sampler's runs and flow checks, chosen from an archive, as a file for the EPA's AQS."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,10 +9,14 @@ from typing import Literal
 from hivol import files
 from hivol.errors import InputError
 from hivol.export import aqs
+from hivol.export.sites_file import sites_if_sound
 from hivol.export.tables import chosen_results
+from hivol.export.visits import some
+from hivol.files import Json
 from hivol.results import Result
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Selection, serials_of
+from hivol.runs.sites import FILE_NAME
 from hivol.runs.summary import Entry
 
 _EVERYTHING = Selection()
@@ -22,10 +27,22 @@ class AqsFile:
     lines: list[str]
     warnings: list[str]  # of each run that is left out, and why
 
+    def counts(self) -> list[Json]:
+        """For each site and POC: how many `values`, `null_codes` and `flow_checks` it has."""
+        found: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        for line in self.lines:
+            site, poc, kind = aqs.about(line)
+            found[site, poc][kind] += 1
+        return [
+            {"aqs_site": site, "poc": poc} | {kind: count[kind] for kind in aqs.KINDS}
+            for (site, poc), count in sorted(found.items())
+        ]
+
     def save(self, path: Path | str) -> None:
         if not self.lines:
             raise InputError(
-                "There is nothing for AQS. Give the laboratory's sheet with --results."
+                "There is nothing for AQS. Check the dates and any warnings, and give the "
+                "laboratory's sheet with --results."
             )
         files.write_bytes(Path(path), "".join(f"{line}\n" for line in self.lines).encode("ascii"))
 
@@ -40,20 +57,40 @@ def aqs_file(
     non_detects: aqs.NonDetects = "half",
 ) -> AqsFile:
     """The raw data (RD) of the runs and then the flow checks (QA), or `only` one of the two."""
-    if only not in ("rd", "qa", None):
-        raise InputError(f"AQS has no transactions {only!r}. Ask for 'rd' or 'qa'.")
+    check_only(only)
     listing = archive.runs()
     entries = selection.of(listing.entries)
     serial = _only_sampler(archive, selection, listing.entries, entries)
-    lines, warnings = [], listing.problems
+    lines, warnings = [], listing.problems + _elsewhere(archive, monitor, entries)
     if only != "qa":
         chosen = chosen_results(results, entries, selection)
         raw = aqs.raw_data(monitor, [entry.run for entry in entries], chosen, non_detects)
         lines, warnings = raw.lines, warnings + raw.warnings
     if only != "rd":
-        within = (each for each in archive.flow_checks(serial) if selection.includes(each["time"]))
+        checks = archive.flow_checks(serial)
+        within = (each for each in checks if selection.admits(serial, each["time"]))
         lines += aqs.flow_verifications(monitor, within)
     return AqsFile(lines, warnings)
+
+
+def check_only(only: str | None) -> None:
+    if only not in ("rd", "qa", None):
+        raise InputError(f"AQS has no transactions {only!r}. Ask for 'rd' or 'qa'.")
+
+
+def _elsewhere(archive: Archive, monitor: aqs.Monitor, entries: list[Entry]) -> list[str]:
+    """The monitor that was given counts, even where sites.toml says otherwise."""
+    network, problems = sites_if_sound(archive)
+    sites = ((each, network.site_of(each.pulled.sampler, each.run.start)) for each in entries)
+    others = [
+        each.run.run_id for each, site in sites if site and site.code not in ("", monitor.site)
+    ]
+    if others:
+        problems.append(
+            f"These runs go to {monitor.site} as you asked, but {FILE_NAME} has them at another "
+            f"site: {some(others)}. To follow the file, give no --site, --parameter or --method."
+        )
+    return problems
 
 
 def _only_sampler(

@@ -7,6 +7,7 @@ from hivol.files import Json
 from hivol.results import Result
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Selection
+from hivol.runs.sites import NO_SITES, Network, site_keys
 from hivol.runs.summary import Entry, Summary
 from hivol.tables.writer import Rows
 from hivol.uncertainty import DEFAULTS, Assumptions
@@ -21,6 +22,7 @@ _VOLUME = {
     "volume_uncertainty_m3": "Volume uncertainty k=2 (m3)",
     "reference_c": "Reference temperature (C)",
 }
+_SITE = {"site": "Site", "aqs_site": "AQS site"}
 _RUN = {
     "run_id": "Run",
     "sample_id": "Sample",
@@ -50,6 +52,7 @@ _RUN = {
     "reason": "Recomputed because",
     "doubt_percent": "Volume in doubt (%)",
     "amendments": "Amendments",
+    **_SITE,
 }
 _RESULT = {
     "sample_id": "Sample",
@@ -70,14 +73,19 @@ _RESULT = {
     "limit_ug": "Detection limit (ug)",
     "blank_ug": "Blank subtracted (ug)",
     **_VOLUME,
+    **_SITE,
 }
 
 
 def run_rows(
-    archive: Archive, entries: Iterable[Entry], assumptions: Assumptions = DEFAULTS
+    archive: Archive,
+    entries: Iterable[Entry],
+    assumptions: Assumptions = DEFAULTS,
+    network: Network = NO_SITES,
 ) -> Rows:
     """Each run as it now stands."""
-    return _rows(_RUN, (_run(entry, archive.assuming(entry, assumptions)) for entry in entries))
+    runs = (_run(entry, archive.assuming(entry, assumptions)) for entry in entries)
+    return _rows(_RUN, runs, network)
 
 
 def chosen_results(
@@ -88,9 +96,9 @@ def chosen_results(
     return [each for each in results if selection == Selection() or each.run_id in run_ids]
 
 
-def result_rows(results: Iterable[Result]) -> Rows:
+def result_rows(results: Iterable[Result], network: Network = NO_SITES) -> Rows:
     """A non-detect has an empty concentration, and its limit in a column of its own."""
-    return _rows(_RESULT, (result.to_json() for result in results))
+    return _rows(_RESULT, (result.to_json() for result in results), network)
 
 
 def _run(entry: Entry, run: Summary) -> Json:
@@ -104,9 +112,13 @@ def _run(entry: Entry, run: Summary) -> Json:
     }
 
 
-def _rows(headings: dict[str, str], records: Iterable[Json]) -> Rows:
-    dated = (record | _times(record) for record in records)
+def _rows(headings: dict[str, str], records: Iterable[Json], network: Network) -> Rows:
+    dated = (record | _times(record) | _site(record, network) for record in records)
     return [list(headings.values()), *([_cell(each[key]) for key in headings] for each in dated)]
+
+
+def _site(record: Json, network: Network) -> Json:
+    return site_keys(record["start"] and network.site_of(record["sampler"], record["start"]))
 
 
 def _times(record: Json) -> Json:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time
 
 from hivol.errors import InputError
 from hivol.runs.archive import CALIBRATION_ID, RUN_ID, Archive
 from hivol.runs.check_log import LoggedCheck
+from hivol.runs.sites import Stay
 from hivol.runs.summary import Entry, Summary
 from hivol_shared import calendar
 
@@ -28,17 +29,44 @@ class Selection:
             raise InputError(f"{self.since} is after {self.until}. Swap --since and --until.")
 
     def of(self, entries: Sequence[Entry]) -> list[Entry]:
+        if self == Selection():
+            return list(entries)
         serials = serials_of(self.sampler, entries) if self.sampler else None
         return [
             entry
             for entry in entries
             if (serials is None or entry.pulled.sampler in serials)
-            and self.includes(entry.run.start)
+            and self.admits(entry.pulled.sampler, entry.run.start)
             and self.valid in (None, entry.run.valid)
         ]
 
     def includes(self, iso_time: str) -> bool:
         return (self.since or date.min) <= _day(iso_time) <= (self.until or date.max)
+
+    def admits(self, serial: str, iso_time: str) -> bool:
+        """Whether what this board did at this time is within the period, and at the site."""
+        return self.includes(iso_time)
+
+    def meets(self, stay: Stay) -> bool:
+        """Whether any of the stay is within the period, and at the site."""
+        first = datetime.combine(self.since or date.min, time.min)
+        return first < stay.stop and stay.start.date() <= (self.until or date.max)
+
+    def within(self, stays: Iterable[Stay]) -> "Selection":
+        """The same, but only during these stays, such as those of `Network.stays_at`."""
+        return _WithinStays(self.sampler, self.since, self.until, self.valid, tuple(stays))
+
+
+@dataclass(frozen=True)
+class _WithinStays(Selection):
+    stays: tuple[Stay, ...] = ()
+
+    def admits(self, serial: str, iso_time: str) -> bool:
+        its = (stay for stay in self.stays if stay.sampler == serial)
+        return self.includes(iso_time) and any(stay.covers(iso_time) for stay in its)
+
+    def meets(self, stay: Stay) -> bool:
+        return stay in self.stays and super().meets(stay)
 
 
 @dataclass(frozen=True)
@@ -125,10 +153,10 @@ def completeness(
         by_sampler[entry.pulled.sampler].append(entry.run)
     found = []
     for serial, runs in sorted(by_sampler.items()):
-        chosen = [run for run in runs if selection.includes(run.start)]
+        chosen = [run for run in runs if selection.admits(serial, run.start)]
         verdicts = [run.verdict for run in chosen if run.schedule]
         if every_days:
-            verdicts = _by_calendar(chosen, selection, every_days)
+            verdicts = _by_calendar(serial, chosen, selection, every_days)
         if verdicts:
             valid, invalid, missed = map(verdicts.count, VERDICTS)
             name, percent = runs[-1].sampler_name, round(100 * valid / len(verdicts), 1)
@@ -136,7 +164,9 @@ def completeness(
     return found
 
 
-def _by_calendar(runs: Sequence[Summary], selection: Selection, every_days: int) -> list[str]:
+def _by_calendar(
+    serial: str, runs: Sequence[Summary], selection: Selection, every_days: int
+) -> list[str]:
     """The best verdict of each sampling day. A day without a run is a missed one."""
     worst_first = sorted(runs, key=lambda run: -VERDICTS.index(run.verdict))
     best = {_day(run.start): run.verdict for run in worst_first}
@@ -144,8 +174,9 @@ def _by_calendar(runs: Sequence[Summary], selection: Selection, every_days: int)
     last = selection.until or max(best, default=date.min)
     epoch = date(1970, 1, 1).toordinal()
     start = epoch + calendar.next_sample_day(first.toordinal() - epoch, every_days)
-    days = range(start, last.toordinal() + 1, every_days)
-    return [best.get(date.fromordinal(day), "missed") for day in days]
+    days = map(date.fromordinal, range(start, last.toordinal() + 1, every_days))
+    due = (day for day in days if day in best or selection.admits(serial, day.isoformat()))
+    return [best.get(day, "missed") for day in due]
 
 
 def _day(iso_time: str) -> date:

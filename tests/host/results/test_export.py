@@ -127,13 +127,13 @@ def test_a_valid_run_has_its_value_and_qualifiers_from_the_left(shelf):
 
 
 @pytest.mark.parametrize(
-    ("unit", "value"), [("001", "2"), ("002", "2.183"), ("003", "2000"), ("074", "2000000")]
+    ("unit", "value"), [("001", "0.02"), ("002", "0.02183"), ("003", "20"), ("074", "20000")]
 )
 @pytest.mark.parametrize("reference_c", [25, 0])
 def test_values_are_in_the_units_own_conditions(shelf, unit, value, reference_c):
     setpoint = 0.225 * (273.15 + reference_c) / 298.15
     shelf.add("A", set_to={"reference_c": reference_c}, flow_std_m3_min=setpoint)
-    shelf.sheet("sample,Pb (ug)\nA,27\n")
+    shelf.sheet("sample,Pb (ug)\nA,0.27\n")
     assert fields(f"{MONITOR} --results lab.csv --unit {unit}", 13) == [(value,)]
 
 

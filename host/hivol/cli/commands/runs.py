@@ -1,5 +1,6 @@
 """hivol runs"""
 
+import functools
 import gc
 import json
 from pathlib import Path
@@ -9,9 +10,11 @@ import click
 from hivol.cli.archive_options import selection_options
 from hivol.cli.board import archive_option
 from hivol.cli.output import example, json_option, warn, wrapped
-from hivol.cli.views.run import print_runs
+from hivol.cli.site_choice import at_site
+from hivol.cli.views.listing import print_listing
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Completeness, Selection, completeness, shared_names
+from hivol.runs.sites import FILE_NAME, Network, Site, site_keys
 from hivol.runs.summary import Entry
 
 
@@ -20,54 +23,68 @@ from hivol.runs.summary import Entry
     epilog=example(
         "hivol runs --archive site-a",
         "hivol runs --sampler roof --since 2026-01-01 --until 2026-03-31 --every 6",
+        "hivol runs --site 37-081-0013",
     ),
 )
 @archive_option
 @selection_options
+@click.option("--site", metavar="NAME|CODE", help=f"Only runs at this site of {FILE_NAME}.")
 @click.option(
     "--every",
     type=click.Choice([3, 6, 12]),
     help="Count against the EPA's 1-in-N calendar, and not the board's schedules.",
 )
 @json_option
-def command(archive: Path, selection: Selection, every: int | None, as_json: bool) -> None:
+def command(
+    archive: Path, selection: Selection, site: str | None, every: int | None, as_json: bool
+) -> None:
     """List the runs in an archive, and how complete the scheduled ones are."""
     if gc.isenabled():  # looking for cycles, of which there are none, takes a fifth of the time
         gc.disable()
         click.get_current_context().call_on_close(gc.enable)
     listing = Archive(archive).runs()
+    network, selection, problems = at_site(Archive(archive), selection, site)
+    problems += listing.problems
     entries, counts = selection.of(listing.entries), completeness(listing.entries, selection, every)
     if as_json:
-        _print_json(entries, counts, listing.problems)
+        _print_json(entries, network, counts, problems)
     elif listing.entries:
-        _print(entries, counts, f"days of the 1-in-{every} calendar" if every else "scheduled runs")
+        due = f"days of the 1-in-{every} calendar" if every else "scheduled runs"
+        _print(entries, network, counts, due)
     else:
         click.echo(f"There are no runs in {archive}. `hivol pull` fetches them from a board.")
-    for problem in listing.problems + shared_names(listing.entries):
+    for problem in problems + shared_names(listing.entries):
         warn(problem)
 
 
-def _print_json(entries: list[Entry], counts: list[Completeness], problems: list[str]) -> None:
+def _print_json(
+    entries: list[Entry], network: Network, counts: list[Completeness], problems: list[str]
+) -> None:
     """A run to a line: indenting would take longer than reading the archive."""
     encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
+    @functools.cache
+    def at(site: Site | None) -> str:
+        return encode(site_keys(site))[1:-1]
+
     def line(entry: Entry) -> str:
         """Most runs stand as they were pulled, and need encoding only once."""
+        site = at(network.site_of(entry.pulled.sampler, entry.run.start))
         if entry.run is not entry.pulled:
-            return encode(entry.to_json())
+            return f"{encode(entry.to_json())[:-1]}, {site}}}"
         run = encode(entry.pulled.to_json())
-        return f'{run[:-1]}, {encode(entry.additions())[1:-1]}, "current": {run}}}'
+        return f'{run[:-1]}, {encode(entry.additions())[1:-1]}, "current": {run}, {site}}}'
 
     runs = ",\n".join(map(line, entries))
     rest = encode({"completeness": [vars(each) for each in counts], "problems": problems})
     click.echo(f'{{"runs": [\n{runs}\n], {rest[1:]}')
 
 
-def _print(entries: list[Entry], counts: list[Completeness], due: str) -> None:
+def _print(entries: list[Entry], network: Network, counts: list[Completeness], due: str) -> None:
     if entries:
         recomputed = {entry.pulled.run_id for entry in entries if entry.recomputations}
         amended = {entry.pulled.run_id for entry in entries if entry.amendments}
-        print_runs([entry.run for entry in entries], recomputed, amended)
+        print_listing([entry.run for entry in entries], network, recomputed, amended)
     else:
         click.echo("No run passes these filters.")
     if counts:

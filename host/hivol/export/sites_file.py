@@ -1,0 +1,248 @@
+"""Reads an archive's sites.toml, which docs/formats/archive.md describes."""
+
+import itertools
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+
+from hivol.errors import InputError
+from hivol.export.aqs_codes import FIRST_POC, FORMS, OF_A_SAMPLER, OF_AN_ANALYTE
+from hivol.runs.archive import Archive
+from hivol.runs.sites import FILE_NAME, NO_SITES, Codes, Network, Site, Stay
+from hivol.toml_section import Section
+
+FORMAT = 1
+MAX_PARAMETERS = 300  # in one table: the 209 PCB congeners fit
+_SHARED = (*OF_AN_ANALYTE, *OF_A_SAMPLER)
+_LARGEST_CODE = 99999  # a parameter's has five digits
+_YEARS = range(1900, 2200)  # those of a worksheet's dates
+_A_DAY = "a day such as 2026-01-31, or a standard time without a zone, such as 2026-01-31 13:30:00"
+
+
+@dataclass(frozen=True)
+class _Level:
+    """The codes that one table gives. Its parameters, if any, replace all of a wider level's."""
+
+    codes: Codes
+    parameters: Mapping[str, Codes] | None
+
+    def over(self, wider: "_Level") -> "_Level":
+        parameters = wider.parameters if self.parameters is None else self.parameters
+        return _Level({**wider.codes, **self.codes}, parameters)
+
+
+_Sites = dict[str, tuple[Site, _Level]]  # by their names, in lower case
+
+
+def sites_path(archive: Archive) -> Path:
+    return archive.folder / FILE_NAME
+
+
+def has_sites(archive: Archive) -> bool:
+    return os.path.lexists(sites_path(archive))
+
+
+def read_sites(archive: Archive) -> Network:
+    """The archive's sites and stays. A file that is missing or has a mistake is an error."""
+    from hivol.toml_file import read_toml  # slow to import, and not every archive has the file
+
+    path = sites_path(archive)
+    if not has_sites(archive):
+        raise InputError(f"There is no {path}. Make it with `hivol sites draft`, and fill it in.")
+    with Section(read_toml(path), str(path)) as top:
+        _check_format(top, path)
+        with top.section("defaults") as table:
+            defaults = _level(table, f"{path}, [defaults]")
+        kinds, sites = _kinds(top.section("kind"), path), top.sections("site")
+        stays = top.sections("stay")
+    levels = _sites(sites, defaults, path)
+    found = [_stay(table, path, n, levels, kinds) for n, table in enumerate(stays, 1)]
+    _check_stays(found, path)
+    return Network([site for site, _ in levels.values()], found)
+
+
+def sites_if_sound(archive: Archive) -> tuple[Network, list[str]]:
+    """For work that can do without the sites. A mistake in the file is returned as a problem."""
+    try:
+        return read_sites(archive) if has_sites(archive) else NO_SITES, []
+    except InputError as error:
+        return NO_SITES, [f"{error} Until then, no run has a site."]
+
+
+def _check_format(top: Section, path: Path) -> None:
+    version = top.take("format")
+    if type(version) is int and version > FORMAT:
+        raise InputError(f"{path} comes from a newer hivol. Update hivol to read it.")
+    if type(version) is not int or version != FORMAT:
+        raise top.error("format", f"{FORMAT} without quotes, above the first heading")
+
+
+def _kinds(table: Section, path: Path) -> dict[str, _Level]:
+    kinds = {}
+    for name in table.keys_left():
+        with table.section(name) as kind:
+            kinds[name] = _level(kind, f"{path}, [kind], [{name}]")
+    return kinds
+
+
+def _sites(tables: Iterable[Section], defaults: _Level, path: Path) -> _Sites:
+    sites, taken = {}, set[str]()
+    for number, table in enumerate(tables, 1):
+        with table:
+            code = _code(table, "code", "site") if "code" in table else ""
+            site = Site(_name(table, "name"), code)
+            level = _level(table, f"{path}, [[site]] {number}")
+        if site.name.casefold() in taken:
+            raise table.error("name", "a name that no other site has")
+        if code and code.casefold() in taken:
+            raise table.error("code", "one that no other site has, or join the two sites")
+        taken |= {site.name.casefold(), code.casefold()}
+        sites[site.name.casefold()] = site, level.over(defaults)
+    return sites
+
+
+def _stay(table: Section, path: Path, number: int, sites: _Sites, kinds: dict[str, _Level]) -> Stay:
+    place = f"[[stay]] {number}"
+    where = f"{path}, {place}"
+    with table:
+        serial, name = _serial(table), _name(table, "site").casefold()
+        if name not in sites:
+            names = ", ".join(repr(site.name) for site, _ in sites.values())
+            raise table.error("site", f"the name of a [[site]]: {names or 'there is none':.200}")
+        site, level = sites[name]
+        if "kind" in table:
+            level = _kind(table, kinds).over(level)
+        level, period = _level(table, where).over(level), _period(table, where)
+    codes = {"poc": FIRST_POC, **level.codes}
+    return Stay(place, serial, site, *period, codes, level.parameters or {})
+
+
+def _name(table: Section, key: str) -> str:
+    value = table.take(key)
+    name = _plain(value) if isinstance(value, str) else ""
+    if not name or any(unicodedata.category(letter) == "Cc" for letter in name):
+        raise table.error(key, "the site's name, in quotes")
+    return name
+
+
+def _plain(name: str) -> str:
+    """Pasted text may have spaces and accents that look like the usual ones, and are not."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def _serial(table: Section) -> str:
+    serial = table.take("sampler")
+    if not (isinstance(serial, str) and re.fullmatch("[0-9a-fA-F]{6}", serial)):
+        wanted = "the board's serial number in quotes: the first six characters of its runs' ids"
+        raise table.error("sampler", wanted)
+    return serial.lower()
+
+
+def _kind(table: Section, kinds: dict[str, _Level]) -> _Level:
+    if (name := table.text("kind")) not in kinds:
+        names = ", ".join(map(repr, kinds)) or "there is none"
+        raise table.error("kind", f"the NAME of a table [kind.NAME]: {names:.200}")
+    return kinds[name]
+
+
+def _period(table: Section, where: str) -> tuple[datetime, datetime]:
+    """The whole of the last day counts."""
+    start = _moment(table, where, "since", timedelta()) if "since" in table else datetime.min
+    stop = _moment(table, where, "until", timedelta(days=1)) if "until" in table else datetime.max
+    if stop <= start:
+        raise InputError(f"{where}: it ends before it starts. Make `until` later than `since`.")
+    return start, stop
+
+
+def _moment(table: Section, where: str, key: str, after_midnight: timedelta) -> datetime:
+    from hivol.tables.dates import parse_date
+
+    value = table.take(key)
+    try:
+        if isinstance(value, str):
+            value = datetime.fromisoformat(value) if ":" in value else parse_date(value)
+    except (InputError, ValueError) as error:
+        raise table.error(key, _A_DAY) from error
+    if not isinstance(value, date):
+        raise table.error(key, _A_DAY)
+    if getattr(value, "tzinfo", None) or value.year not in _YEARS:
+        raise InputError(f"{where}: {key} is {value}. Make it {_A_DAY}, or leave it out.")
+    if isinstance(value, datetime):
+        return value
+    return datetime.combine(value, time.min) + after_midnight
+
+
+def _level(table: Section, where: str) -> _Level:
+    codes = {key: _code(table, key, key) for key in _SHARED if key in table}
+    return _Level(codes, _parameters(table, where) if "parameters" in table else None)
+
+
+def _parameters(parent: Section, where: str) -> dict[str, Codes]:
+    table = parent.section("parameters")
+    if len(table.keys_left()) > MAX_PARAMETERS:
+        raise parent.error("parameters", f"a table of {MAX_PARAMETERS} analytes at most")
+    found: dict[str, Codes] = {}
+    for analyte in table.keys_left():
+        if analyte in (*_SHARED, "since", "until", "kind"):
+            raise table.error(analyte, "a line above the heading of the parameters")
+        if _plain(analyte).casefold() in ("", *map(str.casefold, found)):
+            raise table.error(analyte, "the only line for this analyte, and give that its name")
+        own = _parameter(table, analyte, where)
+        if any(own["code"] == other["code"] for other in found.values()):
+            raise table.error(analyte, "a parameter code that no other analyte has")
+        found[_plain(analyte)] = own
+    return found
+
+
+def _parameter(table: Section, analyte: str, where: str) -> Codes:
+    """Its code alone, or a table of that and whatever else is its own."""
+    if not isinstance(value := table.take(analyte), dict):
+        return {"code": _checked(value, table, analyte, "parameter")}
+    with Section(value, f"{where}, [parameters], {analyte!r}") as own:
+        code = _code(own, "code", "parameter")
+        return {"code": code} | {key: _code(own, key, key) for key in OF_AN_ANALYTE if key in own}
+
+
+def _code(table: Section, key: str, form: str) -> str:
+    return _checked(table.take(key), table, key, form)
+
+
+def _checked(value: object, table: Section, key: str, form: str) -> str:
+    """A code that starts with no zero may go without its quotes."""
+    if type(value) is int and 0 <= value <= _LARGEST_CODE:
+        value = str(value)
+    pattern, words = FORMS[form]
+    if not (isinstance(value, str) and re.fullmatch(pattern, value, re.ASCII)):
+        raise table.error(key, f"{words}, in quotes")
+    return value
+
+
+def _check_stays(stays: Iterable[Stay], path: Path) -> None:
+    """A sampler is in one place at a time, and AQS's monitor is one sampler at a time."""
+    by_sampler, by_monitor = defaultdict(list), defaultdict(list)
+    for stay in sorted(stays, key=lambda stay: stay.start):
+        by_sampler[stay.sampler].append(stay)
+        for codes in stay.codes_by_analyte.values() if stay.site.code else ():
+            by_monitor[stay.site.name, codes["code"], codes["poc"]].append(stay)
+    for serial, its in by_sampler.items():
+        if both := _overlapping(its):
+            raise InputError(
+                f"{path}: {both} overlap, and both are of sampler {serial}. Give the earlier an "
+                "`until` before the later's `since`. For a move within a day, give both its time."
+            )
+    for (site, parameter, poc), its in by_monitor.items():
+        if both := _overlapping(its):
+            raise InputError(
+                f"{path}: {both} overlap, and both report parameter {parameter} at {site!r} as "
+                f"POC {poc}. Give each sampler its own `poc`, or end one stay before the other."
+            )
+
+
+def _overlapping(by_start: Iterable[Stay]) -> str | None:
+    pairs = itertools.pairwise(by_start)
+    return next((f"{a.place} and {b.place}" for a, b in pairs if b.start < a.stop), None)
