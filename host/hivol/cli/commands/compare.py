@@ -66,10 +66,10 @@ def command(
     b: str,
     archive: Path,
     lab_file: Path | None,
-    least: _Least,
     lab: LabOptions,
     assumptions: Assumptions,
     as_json: bool,
+    least: _Least | None = None,
 ) -> None:
     """Compare co-located samplers.
 
@@ -103,7 +103,7 @@ def command(
 
 
 def _of_records(
-    a: str, b: str, archive: Archive, assumptions: Assumptions, least: _Least
+    a: str, b: str, archive: Archive, assumptions: Assumptions, least: _Least | None
 ) -> Comparison:
     first, second = (
         compare.load_record(path) if (path := as_file(name)) else archive.find_calibration(name)
@@ -123,7 +123,7 @@ def _of_runs(
     given: Assumptions,
     lab: LabOptions,
     lab_file: Path | None,
-    least: _Least,
+    least: _Least | None,
 ) -> Comparison:
     listing = archive.runs()
     options.warn_all(shared_names(listing.entries, (a, b)))

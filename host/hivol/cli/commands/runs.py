@@ -36,7 +36,7 @@ from hivol.runs.summary import Entry
 )
 @json_option
 def command(
-    archive: Path, selection: Selection, site: str | None, every: int | None, as_json: bool
+    archive: Path, selection: Selection, every: int | None, as_json: bool, site: str | None = None
 ) -> None:
     """List the runs in an archive, and how complete the scheduled ones are."""
     if gc.isenabled():  # looking for cycles, of which there are none, takes a fifth of the time
