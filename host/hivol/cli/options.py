@@ -13,6 +13,7 @@ from hivol.files import Json
 
 if TYPE_CHECKING:
     from hivol.tables import Blank
+    from hivol.worksheets.account import Account
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
@@ -70,6 +71,37 @@ def file_format() -> Callable[[F], F]:
     )
 
 
+def column_roles() -> Callable[[F], F]:
+    """--column, which reaches the command as `roles`: a role by heading."""
+
+    def gather(ctx: click.Context, param: click.Parameter, texts: Iterable[str]) -> dict[str, str]:
+        roles: dict[str, str] = {}
+        for text in texts:
+            heading, _, role = (part.strip() for part in text.rpartition("="))
+            if not (heading and role):
+                raise click.BadParameter(f'{text!r} is not HEADING=ROLE, as in "T (C)=ignore".')
+            if roles.setdefault(heading, role) != role:
+                raise click.BadParameter(f"{heading!r} is given two roles. Keep one of them.")
+        return roles
+
+    return click.option(
+        "--column",
+        "roles",
+        metavar="HEADING=ROLE",
+        multiple=True,
+        callback=gather,
+        help="Say what a column or a line holds, or `ignore`. Give it once for each.",
+    )
+
+
+def print_account(account: "Account | None", as_json: bool) -> None:
+    """How a table was read comes before its result, and beside JSON it goes to standard error."""
+    for sentence in account.sentences() if account else ():
+        click.echo(output.wrapped(sentence, 2, stderr=as_json), err=as_json)
+    if account and not as_json:
+        click.echo()
+
+
 def worksheet(blank: "Blank") -> Callable[[F], F]:
     """The WORKSHEET argument of a fit, with -o, --date and --blank."""
 
@@ -83,6 +115,7 @@ def worksheet(blank: "Blank") -> Callable[[F], F]:
         click.option("-o", "--output", "saved", type=FILE, help="Save the calibration as JSON."),
         click.option("--date", type=Date(), help="Of the calibration; else the sheet's, or today."),
         file_format(),
+        column_roles(),
         click.option(
             "--blank",
             type=FILE,

@@ -11,6 +11,10 @@ MAX_WATER_RATIO = 0.2
 _USUAL_WATER_RATIO = 0.04  # the top of the paper's range
 
 
+class Missing(InputError):
+    """An input was not given. In a table, it may be there under another name."""
+
+
 @dataclass(frozen=True)
 class Moisture:
     """The water in some air: a ratio in kg/kg, a humidity, or a dew point. Give one of them."""
@@ -26,7 +30,7 @@ class Moisture:
         """The water ratio, and the warnings about it."""
         sources = (self.water_ratio, self.rh_percent, self.dew_point_k)
         if (count := sum(source is not None for source in sources)) != 1:
-            raise InputError(
+            raise (InputError if count else Missing)(
                 f"The air's water is given {'more than once' if count else 'nowhere'}. Give one "
                 "of water ratio, rh and dew point; or --dried, if the air was dried."
             )
@@ -110,5 +114,5 @@ def check_water_ratio(ratio: float) -> list[str]:
 def needed(value: float | None, name: str, purpose: str) -> float:
     if value is None:
         option = name.replace(" ", "-")
-        raise InputError(f"{purpose} needs the {name}. Give --{option}, or a `{name}` column.")
+        raise Missing(f"{purpose} needs the {name}. Give --{option}, or a `{name}` column.")
     return value

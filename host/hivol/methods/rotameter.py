@@ -114,6 +114,15 @@ class RotameterCalibration:
         highest = max(point.flow_l_min for point in self.points)
         return max((100 * abs(gap) / highest for _, gap in self.hysteresis), default=None)
 
+    def remarks(self) -> list[str]:
+        """What whoever uses the curve should know of its origin."""
+        if self.bench.is_in_practice:
+            return []
+        return [
+            f"This calibration is against a {self.bench.method}, so it is outside ASTM D3195, "
+            "which covers a wet test meter and a gasometer."
+        ]
+
     def curve_flow_l_min(self, reading: float) -> float:
         return curve.evaluate(list(self.coefficients), reading)
 
@@ -135,7 +144,9 @@ class RotameterCalibration:
         if outside:
             warnings.append(f"{beyond}, so the flow is extrapolated.")
         if not self.accepted:
-            warnings.append(f"Calibration {self.id} does not meet ASTM D3195. Calibrate again.")
+            wanted = "ASTM D3195" if self.bench.is_in_practice else "its conditions"
+            warnings.append(f"Calibration {self.id} does not meet {wanted}. Calibrate again.")
+        warnings += self.remarks()
         result = field_flow(self.curve_flow_l_min(reading), air, gauge_pa, reference_k)
         return dataclasses.replace(
             result, extrapolated=outside, warnings=warnings + result.warnings
@@ -148,6 +159,8 @@ class RotameterCalibration:
             "hysteresis_percent": self.hysteresis_percent,
             "hysteresis": [{"reading": at, "flow_l_min": gap} for at, gap in self.hysteresis],
         }
+        if not self.bench.is_in_practice:
+            derived["outside_astm_d3195"] = True
         return sealed.seal("rotameter", FORMAT, dataclasses.asdict(self) | derived)
 
     def save(self, path: Path) -> None:
@@ -208,7 +221,10 @@ def _degree(readings: list[float], wanted: int | None) -> int:
 
 
 def _point(run: Run, bench: Bench) -> RotameterPoint:
-    """A gasometer is at the room's temperature and the barometer's pressure (section 9.3)."""
+    """A gasometer is at the room's temperature and the barometer's pressure (section 9.3).
+
+    So are a bubble meter, whose film wets the air likewise, and a flow meter, which adds no water.
+    """
     meter_k, meter_pa = bench.temperature_k, bench.pressure_pa
     if bench.method == "wet test meter":
         if run.water_k is None or run.manometer_pa is None:
@@ -216,7 +232,11 @@ def _point(run: Run, bench: Bench) -> RotameterPoint:
         meter_k, meter_pa = run.water_k, meter_pa + run.manometer_pa
     plausibility.conditions(meter_k, meter_pa)
     meter_flow = run.volume_m3 * 1000 / (run.duration_s / 60)
-    vapour_pa = rotameter.added_vapour(meter_k, bench.temperature_k, bench.rh_percent)
+    vapour_pa = 0.0
+    if bench.method != "flow meter":
+        if bench.rh_percent is None:
+            raise InputError(f"A calibration on a {bench.method} needs the air's rh_percent.")
+        vapour_pa = rotameter.added_vapour(meter_k, bench.temperature_k, bench.rh_percent)
     flow = rotameter.indicated_flow(meter_flow, meter_pa, vapour_pa, meter_k, bench.temperature_k)
     return RotameterPoint(
         **dataclasses.asdict(run),

@@ -9,11 +9,11 @@ from typing import Literal
 from hivol_shared import curve
 from hivol_shared.flow import PA_PER_INH2O
 
-Method = Literal["wet test meter", "gasometer"]
+Method = Literal["wet test meter", "gasometer", "bubble meter", "flow meter"]
 Direction = Literal["rising", "falling"]
 
 MIN_POINTS = 5
-METER_MONTHS = {"wet test meter": 3, "gasometer": 6}
+METER_MONTHS = {"wet test meter": 3, "gasometer": 6}  # the two meters that the practice covers
 MAX_BACK_PRESSURE_INH2O = 2.0
 # The practice asks for uniform spacing and gives no tolerance. This one is hivol's.
 SPACING_TOLERANCE = 0.35
@@ -21,6 +21,8 @@ SPACING_TOLERANCE = 0.35
 
 @dataclass(frozen=True)
 class Run:
+    """Where a meter gives a flow, the run is the volume of one minute at that flow."""
+
     reading: float  # on the rotameter's scale
     direction: Direction
     volume_m3: float
@@ -36,11 +38,16 @@ class Bench:
     method: Method
     temperature_k: float
     pressure_pa: float
-    rh_percent: float  # of the air supplied; 0 from a cylinder
+    rh_percent: float | None  # of the air supplied; 0 from a cylinder. A flow meter needs none.
     read_before_and_after: bool = False
     meter: str = ""
     meter_calibrated: str | None = None  # ISO date
     meter_moved: bool | None = None  # since then; it matters for a gasometer
+
+    @property
+    def is_in_practice(self) -> bool:
+        """Whether ASTM D3195 covers this kind of meter."""
+        return self.method in METER_MONTHS
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,8 @@ class Check:
 
 
 def check_practice(runs: Sequence[Run], bench: Bench, date: datetime.date) -> list[Check]:
+    if not bench.is_in_practice:
+        return [_points(runs)]
     checks = [_series(runs, "rising"), _series(runs, "falling"), _room(bench), _age(bench, date)]
     if bench.method == "gasometer":
         checks += [_back_pressure(runs), _location(bench)]
@@ -63,6 +72,12 @@ def check_slope(coefficients: list[float], readings: Sequence[float]) -> Check:
     if all(later > earlier for earlier, later in pairwise(flows)):
         return Check("curve", True, "rises over the whole scale")
     return Check("curve", False, "falls as the reading rises; check for swapped columns or a slip")
+
+
+def _points(runs: Sequence[Run]) -> Check:
+    """Outside the practice, hivol asks only for as many readings as the practice does."""
+    count = len({run.reading for run in runs})
+    return Check("points", count >= MIN_POINTS, f"{count} readings, where {MIN_POINTS} are needed")
 
 
 def _series(runs: Sequence[Run], direction: Direction) -> Check:

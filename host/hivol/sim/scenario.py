@@ -10,7 +10,7 @@ from hivol.plans import Plan
 from hivol.sim.board import DEFAULT_START, Air
 from hivol.sim.drives import Drive, read_drive
 from hivol.sim.faults import FAULTS
-from hivol.sim.weather import AIR_RANGES, Weather, read_weather
+from hivol.sim.weather import AIR_RANGES, Weather, read_with_notes
 from hivol.toml_file import read_toml
 from hivol.toml_section import Section
 from hivol_shared.plan import MAX_SPAN_S
@@ -59,6 +59,7 @@ class Scenario:
     settings: Settings = field(default_factory=dict)
     events: tuple[Event, ...] = ()
     drive: Drive = field(default_factory=Drive)
+    notes: tuple[str, ...] = ()  # how its table of weather was read
 
 
 def load_scenario(path: Path) -> Scenario:
@@ -71,9 +72,10 @@ def _scenario(top: Section, path: Path) -> Scenario:
     events = tuple(_event(section) for section in top.sections("event"))
     with top.section("run") as run, top.section("filter") as load:
         start_kpa = load.number("start_kpa", 0, 100, 2)
+        plan, (weather, notes) = _plan(run), _weather(top.section("air"), path)
         return Scenario(
-            plan=_plan(run),
-            weather=_weather(top.section("air"), path),
+            plan=plan,
+            weather=weather,
             calibration_air=_air(top.section("calibration")) if "calibration" in top else None,
             filter_start_pa=1000 * start_kpa,
             filter_end_pa=1000 * load.number("end_kpa", 0, 100, start_kpa),
@@ -85,6 +87,7 @@ def _scenario(top: Section, path: Path) -> Scenario:
             settings=_settings(top.section("settings")) | {"correction": correction},
             events=events,
             drive=read_drive(top.section("drive")),
+            notes=notes,
         )
 
 
@@ -105,11 +108,12 @@ def _start(run: Section) -> int:
     return round(start.timestamp())
 
 
-def _weather(air: Section, path: Path) -> Weather:
+def _weather(air: Section, path: Path) -> tuple[Weather, tuple[str, ...]]:
     if "weather" not in air:
-        return ((0, _air(air)),)
-    with air:
-        return read_weather(path.parent / air.text("weather"))
+        return ((0, _air(air)),), ()
+    with air, air.section("columns") as columns:
+        roles = {heading: columns.text(heading) for heading in columns.keys_left()}
+        return read_with_notes(path.parent / air.text("weather"), roles)
 
 
 def _air(section: Section) -> Air:

@@ -1,26 +1,44 @@
 """A scenario's table of weather."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from hivol.errors import InputError
 from hivol.sim.board import Air
 from hivol.tables import Field, Row, read_table
+from hivol.worksheets.account import account_of
+from hivol.worksheets.sheet import OF_THE_AIR, PRESSURE, TEMPERATURE
 from hivol_shared.flow import ZERO_CELSIUS_K
 
 MAX_ROWS = 5000
 AIR_RANGES = {"temperature_c": (-45, 60), "pressure_hpa": (550, 1090), "rh_percent": (0, 100)}
 Weather = tuple[tuple[float, Air], ...]  # by seconds from the run's start
 
-_HOUR = Field("hour", "duration", ("hours",), default_unit="h")
+_HOUR = Field(
+    "hour",
+    "duration",
+    ("hours",),
+    default_unit="h",
+    extra_words=("elapsed",),
+    symbols=("time", "t"),
+)
 _COLUMNS = {
-    "temperature_c": Field("temperature", "temperature"),
-    "pressure_hpa": Field("pressure", "pressure"),
-    "rh_percent": Field("rh", "percent", ("humidity", "relative humidity")),
+    "temperature_c": TEMPERATURE,
+    "pressure_hpa": PRESSURE,
+    "rh_percent": Field("rh", "percent", ("humidity", "relative humidity"), extra_words=OF_THE_AIR),
 }
 
 
 def read_weather(path: Path) -> Weather:
-    table = read_table(path, [_HOUR, *_COLUMNS.values()])
+    return read_with_notes(path)[0]
+
+
+def read_with_notes(
+    path: Path, roles: Mapping[str, str] | None = None
+) -> tuple[Weather, tuple[str, ...]]:
+    """The weather, and how it was read. `roles` says by its heading what a column holds."""
+    table = read_table(path, [_HOUR, *_COLUMNS.values()], roles=roles)
+    table.role_option = '`columns = { "HEADING" = "ROLE" }` under [air]'
     if len(table.rows) > MAX_ROWS:
         raise InputError(f"{path} has more than {MAX_ROWS} rows of weather. Thin it out.")
     weather: list[tuple[float, Air]] = []
@@ -29,7 +47,7 @@ def read_weather(path: Path) -> Weather:
         if weather and seconds <= weather[-1][0]:
             raise row.cell(_HOUR).error("this is not after the row above. Put the rows in order.")
         weather.append((seconds, _air(row)))
-    return tuple(weather)
+    return tuple(weather), (*account_of(table).sentences(), *table.warnings)
 
 
 def _air(row: Row) -> Air:

@@ -34,6 +34,11 @@ def parse_date(text: str, order: Order | None = None) -> datetime.date:
     return readings[order]
 
 
+def is_date(text: str) -> bool:
+    """Whether a text is a date, even if it reads both ways."""
+    return bool(_readings(text))
+
+
 def order_among(texts: Iterable[str]) -> Order | None:
     """The order of day and month, if some of these dates show it and all of those agree."""
     readings = (_readings(text) for text in set(texts) if "." not in text)

@@ -61,6 +61,7 @@ class Table:
     # By row number, the texts around the table that are no part of a setting
     loose: dict[int, list[str]] = field(default_factory=dict)
     column_styles: dict[int, Style] = field(default_factory=dict)  # where they are not `style`
+    role_option: str = "--column HEADING=ROLE"  # how the user says what a column holds
 
     def has(self, wanted: Field) -> bool:
         return any(column.field is wanted for column in self.columns)
@@ -73,7 +74,8 @@ class Table:
                 cells = " and ".join(address(self.header_row, each.index) for each in found[:2])
                 raise InputError(
                     f"{self.source}: cells {cells} both head a {wanted.name} column. "
-                    "Rename or delete the one that is not meant."
+                    f"Rename or delete the one that is not meant, or ignore it with "
+                    f"{self.role_option}."
                 )
             if found:
                 return found[0]
@@ -81,17 +83,19 @@ class Table:
         present = ", ".join(repr(units.shorten(column.heading)) for column in self.columns[:12])
         raise InputError(
             f"{self.source} has no {names} column: row {self.header_row} has {present}. "
-            "Add the column, or correct its heading."
+            f"Add the column, correct its heading, or say which it is with {self.role_option}."
         )
 
     def setting(self, wanted: Field) -> Cell | None:
         """A setting's value. If it is given more than once, the values must agree."""
         cells = [cell for cell in self.labelled if cell.field is wanted]
+        cells = [cell for cell in cells if not _is_legend(cell)] or cells
         for other in cells[1:]:
             if not _agree(cells[0], other):
                 raise other.error(
                     f"{units.shorten(other.text)!r} disagrees with {units.shorten(cells[0].text)!r}"
-                    f" in cell {address(cells[0].row, cells[0].column)}. Keep one of them."
+                    f" in cell {address(cells[0].row, cells[0].column)}. Keep one of them, "
+                    f"or ignore the other with {self.role_option}."
                 )
         return cells[0] if cells else None
 
@@ -106,6 +110,11 @@ class Table:
                     "Give every reading as a number on the same scale."
                 )
         return cells[0].unit
+
+
+def _is_legend(cell: Cell) -> bool:
+    """A certificate explains its symbols, as in `Ta: actual absolute temperature`."""
+    return cell.field.is_numeric and len(cell.text.split()) > 1 and cell.text.split()[0].isalpha()
 
 
 def _fold(text: str) -> str:

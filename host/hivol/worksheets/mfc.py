@@ -7,19 +7,32 @@ from typing import Generic, TypeVar
 
 from hivol import numerals
 from hivol.errors import InputError
-from hivol.methods import mfc, mfc_flux
+from hivol.methods import mfc, mfc_flux, molar, plausibility
 from hivol.methods.mfc import Correction, Moisture, needed
 from hivol.methods.mfc_flux import Flux, Measurements, Method, Sample
+from hivol.methods.molar import MolarFlux
 from hivol.tables import Cell, Row, Table, read_table, write_table
+from hivol.tables.grid import Padded
+from hivol.worksheets import doubts, mfc_amounts, mfc_doubts
 from hivol.worksheets import mfc_inputs as inputs
+from hivol.worksheets.account import Account, account_of
 from hivol.worksheets.mfc_inputs import Input
 from hivol.worksheets.sheet import refuse_fraction
-from hivol_shared.flow import ZERO_CELSIUS_K
+from hivol_shared import sampler
+from hivol_shared.flow import STANDARD_TEMPERATURE_K, ZERO_CELSIUS_K, density_ratio
 
 Values = Mapping[str, float]  # in internal units, by the names in `mfc_inputs`
-R = TypeVar("R", bound=Correction | Flux)
+R = TypeVar("R", bound=Correction | Flux | MolarFlux)
 
 _MAX_WARNINGS = 20
+_PER_STANDARD_VOLUME = (
+    "A concentration is taken to be per standard m³, as the controller counts them."
+)
+_ACTUAL_FLOW = (
+    "The flow is taken to be at the given temperature and pressure. If it is a controller's "
+    "standard flow, give --controller-reference, from its manual."
+)
+_OWN_FACTOR = "water used (g/kg)"  # beside this heading, `factor` is from an earlier result
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,7 @@ class Results(Generic[R]):
     table: Table
     results: list[R]
     warnings: list[str]
+    account: Account | None = None
 
     def save(
         self, path: Path, headings: Sequence[str], added: Sequence[Sequence[float | str]]
@@ -45,7 +59,8 @@ class Results(Generic[R]):
 def correct_values(values: Values, dried: bool = False) -> Correction:
     """Correct a `value`, or the mixing ratio in kg/kg of a trapped `mass`."""
     if ("value" in values) == ("mass" in values):
-        raise InputError("Give either a value, or a trap's mass with its flow and duration.")
+        raise mfc.Missing("Give either a value, or a trap's mass with its flow and duration.")
+    values = _by_mass(values)
     moisture = None if dried else _moisture(values) or Moisture()
     if "value" in values:
         return mfc.correct(values["value"], moisture)
@@ -57,8 +72,44 @@ def correct_values(values: Values, dried: bool = False) -> Correction:
     return result
 
 
-def flux_values(method: Method, values: Values, dried: bool = False) -> Flux:
-    """Correct an `apparent flux`, or work a flux out from two samples."""
+def flux_values(method: Method, values: Values, dried: bool = False) -> Flux | MolarFlux:
+    """Correct an `apparent flux`, or work a flux out from two samples.
+
+    It is in moles if the gas's amounts are, or if its `molar mass` is given.
+    """
+    is_molar = mfc_amounts.is_molar(values)
+    is_actual = method in mfc_flux.FLOW_THROUGH and _has_actual_flow(values)
+    result = _flux(method, _by_mass(_with_standard_flow(values) if is_actual else values), dried)
+    result.warnings.extend([_ACTUAL_FLOW] * is_actual)
+    if mfc_amounts.has_concentration(values):
+        notes = [_PER_STANDARD_VOLUME, *_assumed_reference(values)]
+        result.warnings.extend(each for each in notes if each not in result.warnings)
+    return molar.in_moles(result, values.get("molar mass")) if is_molar else result
+
+
+def _has_actual_flow(values: Values) -> bool:
+    """A gas analyser's chamber that states its air, and no standard for its flow."""
+    has_air = {"flow", "temperature", "pressure"} <= set(values)
+    return (
+        has_air and mfc_amounts.has_mole_fractions(values) and "controller reference" not in values
+    )
+
+
+def _with_standard_flow(values: Values) -> Values:
+    air = values["temperature"], values["pressure"]
+    plausibility.conditions(*air, values.get("elevation"))
+    flow = sampler.restate(
+        values["flow"] * density_ratio(*air), STANDARD_TEMPERATURE_K, ZERO_CELSIUS_K
+    )
+    return {**values, "flow": flow, "controller reference": ZERO_CELSIUS_K}
+
+
+def _by_mass(values: Values) -> Values:
+    has_concentration = mfc_amounts.has_concentration(values)
+    return mfc_amounts.by_mass(values, _reference(values) if has_concentration else ZERO_CELSIUS_K)
+
+
+def _flux(method: Method, values: Values, dried: bool) -> Flux:
     raw = [name for name in values if name.startswith(("first", "second"))]
     if "apparent flux" in values and raw:
         raise InputError(f"There is both an apparent flux and a {raw[0]}. Give one or the other.")
@@ -83,12 +134,21 @@ def correct_table(
     dried: bool = False,
     sheet: str | None = None,
     encoding: str | None = None,
+    roles: Mapping[str, str] | None = None,
 ) -> Results[Correction]:
-    """`correct_values` for each row. `values` serve where the file gives none."""
-    table = _read(path, inputs.CORRECT, sheet, encoding)
+    """`correct_values` for each row. `values` serve where the file gives none.
+
+    `roles` says what a column or a line holds, by its heading, or `ignore`.
+    """
+    table = _read(path, inputs.CORRECT, sheet, encoding, roles)
     if table.has(inputs.VALUE.field):
         table.common_unit(inputs.VALUE.field)
-    return _each_row(table, inputs.CORRECT, values or {}, lambda row: correct_values(row, dried))
+    shared = _shared(table, inputs.CORRECT, values or {})
+    if any(column.heading == _OWN_FACTOR for column in table.columns):
+        roles = {"factor": "ignore", _OWN_FACTOR: "ignore", **(roles or {})}
+    rules = mfc_doubts.rules(table, inputs.CORRECT, shared, dried, needs_density=False)
+    doubts.refuse_doubtful(table, roles, rules)
+    return _each_row(table, inputs.CORRECT, shared, lambda row: correct_values(row, dried))
 
 
 def flux_table(
@@ -99,25 +159,39 @@ def flux_table(
     dried: bool = False,
     sheet: str | None = None,
     encoding: str | None = None,
-) -> Results[Flux]:
-    """`flux_values` for each row. `values` serve where the file gives none."""
-    table = _read(path, inputs.FLUX, sheet, encoding)
-    return _each_row(table, inputs.FLUX, values or {}, lambda row: flux_values(method, row, dried))
+    roles: Mapping[str, str] | None = None,
+) -> Results[Flux | MolarFlux]:
+    """`flux_values` for each row. The other arguments are those of `correct_table`."""
+    table = _read(path, inputs.FLUX, sheet, encoding, roles)
+    shared = _shared(table, inputs.FLUX, values or {})
+    if any(column.heading.startswith("uncorrected (") for column in table.columns):
+        roles = {"correction": "ignore", **(roles or {})}  # it is from an earlier result
+    rules = mfc_doubts.rules(table, inputs.FLUX, shared, dried, method not in mfc_flux.FLOW_THROUGH)
+    doubts.refuse_doubtful(table, roles, rules)
+    return _each_row(table, inputs.FLUX, shared, lambda row: flux_values(method, row, dried))
 
 
 def _read(
-    path: Path | str, wanted: Sequence[Input], sheet: str | None, encoding: str | None
+    path: Path | str,
+    wanted: Sequence[Input],
+    sheet: str | None,
+    encoding: str | None,
+    roles: Mapping[str, str] | None,
 ) -> Table:
     fields = [each.field for each in wanted]
-    return read_table(path, fields, fields, sheet=sheet, encoding=encoding)
+    return read_table(path, fields, fields, sheet=sheet, encoding=encoding, roles=roles)
+
+
+def _shared(table: Table, wanted: Sequence[Input], values: Values) -> dict[str, float]:
+    """What holds for every row. Options override the file's settings."""
+    settings = (table.setting(each.field) for each in wanted if each.field.name not in values)
+    return {cell.field.name: _quantity(cell) for cell in settings if cell} | dict(values)
 
 
 def _each_row(
-    table: Table, wanted: Sequence[Input], values: Values, work: Callable[[Values], R]
+    table: Table, wanted: Sequence[Input], shared: dict[str, float], work: Callable[[Values], R]
 ) -> Results[R]:
-    """Options override the file's settings, and a row's own cells override both."""
-    settings = (table.setting(each.field) for each in wanted if each.field.name not in values)
-    shared = {cell.field.name: _quantity(cell) for cell in settings if cell} | dict(values)
+    """A row's own cells override what is shared."""
     columns = [table.require(each.field) for each in wanted if table.has(each.field)]
     results, rows_by_warning = [], dict[str, list[int]]()
     for row in table.rows:
@@ -126,14 +200,15 @@ def _each_row(
         results.append(_in_row(row, work, shared | own))
         for warning in results[-1].warnings:
             rows_by_warning.setdefault(warning, []).append(row.number)
-    return Results(table, results, table.warnings + _summarised(rows_by_warning))
+    return Results(table, results, table.warnings + _summarised(rows_by_warning), account_of(table))
 
 
 def _in_row(row: Row, work: Callable[[Values], R], values: Values) -> R:
     try:
         return work(values)
     except InputError as error:
-        raise InputError(f"{row.table.source}, row {row.number}: {error}") from error
+        hint = doubts.hint(row.table) if isinstance(error, mfc.Missing) else ""
+        raise InputError(f"{row.table.source}, row {row.number}: {error}{hint}") from error
 
 
 def _summarised(rows_by_warning: dict[str, list[int]]) -> list[str]:
@@ -148,16 +223,16 @@ def _summarised(rows_by_warning: dict[str, list[int]]) -> list[str]:
 def _quantity(cell: Cell) -> float:
     if cell.field.kind == "percent":
         refuse_fraction(cell)
-    return cell.quantity()
+    return mfc_amounts.of_cell(cell)
 
 
 def _copied(cell: Cell) -> str | float:
     """A bare number is copied as a number, whichever decimal mark it had."""
-    if isinstance(cell.value, float):
+    if isinstance(cell.value, float) and not isinstance(cell.value, Padded):
         return cell.value
     numeral, unit = numerals.split(cell.text)
     if cell.field.is_numeric and numeral and not unit:
-        return numerals.value(numeral, cell.style.decimal)
+        return numerals.value(numeral, cell.decimal)
     return cell.text
 
 

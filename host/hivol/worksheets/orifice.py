@@ -1,20 +1,49 @@
 """The worksheet of an orifice's calibration against a volume meter."""
 
+import dataclasses
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from hivol.methods import plausibility
 from hivol.methods.orifice import MAX_RUNS, OrificeCalibration, Run
 from hivol.tables import Blank, Field, Row, read_table
-from hivol.worksheets.sheet import LEGS, ORIFICE, SITE, SITE_HINTS, TIME, TIMED_VOLUME, Sheet
+from hivol.worksheets import doubts
+from hivol.worksheets.account import Account
+from hivol.worksheets.sheet import (
+    DATE,
+    LEGS,
+    OF_A_SERIAL,
+    ORIFICE,
+    SITE,
+    SITE_HINTS,
+    TIME,
+    TIMED_VOLUME,
+    Sheet,
+)
 from hivol_shared import fit
 
-METER_DROP = Field("meter drop", "dp", ("meter dp", "meter pressure drop", "ΔP", "delta P"))
+METER_DROP = Field(
+    "meter drop",
+    "dp",
+    ("meter dp", "meter pressure drop", "ΔP", "delta P", "dP"),
+    extra_words=("meter", "rootsmeter", "roots", "inlet", "pressure"),
+)
 COLUMNS = (ORIFICE, *TIMED_VOLUME, METER_DROP, *LEGS)
-SERIAL = Field("orifice serial", aliases=("orifice", "orifice id", "serial", "serial number"))
-METER = Field("meter", aliases=("meter id", "meter serial", "rootsmeter"))
-SETTINGS = (*SITE, SERIAL, METER)
+SERIAL = Field(
+    "orifice serial",
+    aliases=("orifice", "orifice id", "serial", "serial number", "calibrator s n"),
+    extra_words=(*OF_A_SERIAL, "calibrator"),
+)
+METER = Field(
+    "meter", aliases=("meter id", "meter serial", "rootsmeter"), extra_words=(*OF_A_SERIAL, "roots")
+)
+# An orifice's own certificate is dated on the day of its calibration.
+CERTIFIED = dataclasses.replace(
+    DATE, extra_words=(*DATE.extra_words, "orifice", "certified", "certification", "certificate")
+)
+SETTINGS = (*(CERTIFIED if each is DATE else each for each in SITE), SERIAL, METER)
 MAX_METER_DROP_PA = 20e3
 
 BLANK = Blank(
@@ -33,6 +62,7 @@ class FittedOrifice:
     calibration: OrificeCalibration
     warnings: list[str]
     causes: list[str]  # of its rejection
+    account: Account | None = None
 
 
 def fit_worksheet(
@@ -44,26 +74,35 @@ def fit_worksheet(
     date: datetime.date | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    roles: Mapping[str, str] | None = None,
 ) -> FittedOrifice:
-    """Fit an orifice's worksheet. The keywords supply or override its values."""
-    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding), MAX_RUNS)
+    """Fit an orifice's worksheet. The keywords supply or override its values.
+
+    `roles` says what a column or a line holds, by its heading, or `ignore`.
+    """
+    table = read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding, roles=roles)
+    page = Sheet(table, MAX_RUNS)
     conditions = page.conditions(temperature_k, pressure_pa, elevation_m)
     if not page.table.has(METER_DROP):
+        page.rules.append(doubts.rival(METER_DROP))
         page.warn(
             "There is no `meter drop` column, so the meter is taken to be at the barometer's "
             "pressure. Each 7.6 mmHg of drop that is left out puts the flow 1 % high."
         )
+    runs, date = [_run(page, row) for row in table.rows], page.date(date, CERTIFIED)
+    page.mind_second_leg()
+    account = page.account(roles)
     calibration = OrificeCalibration.from_runs(
-        [_run(page, row) for row in page.table.rows],
+        runs,
         *conditions,
-        date=page.date(date),
+        date=date,
         serial=page.text(SERIAL),
         meter=page.text(METER),
     )
     odd = _odd_run(calibration, page)
     if calibration.accepted:
-        return FittedOrifice(calibration, page.warnings + odd + _swapped(calibration), [])
-    return FittedOrifice(calibration, page.warnings, _causes(calibration, odd))
+        return FittedOrifice(calibration, page.warnings + odd + _swapped(calibration), [], account)
+    return FittedOrifice(calibration, page.warnings, _causes(calibration, odd), account)
 
 
 def _run(page: Sheet, row: Row) -> Run:

@@ -1,5 +1,6 @@
 """The worksheet of a rotameter's calibration by ASTM D3195."""
 
+import dataclasses
 import datetime
 import statistics
 from collections.abc import Mapping
@@ -12,47 +13,73 @@ from hivol.methods import outliers, plausibility
 from hivol.methods.rotameter import MAX_RUNS, RotameterCalibration
 from hivol.methods.rotameter_practice import Bench, Direction, Method, Run
 from hivol.tables import Blank, Cell, Field, Row, read_table
+from hivol.worksheets import doubts, rotameter_flows
 from hivol.worksheets import sheet as common
+from hivol.worksheets.account import Account
+from hivol.worksheets.rotameter_flows import FLOWS
 from hivol.worksheets.sheet import ELEVATION, TIMED_VOLUME, Check, Sheet
+from hivol_shared.flow import STANDARD_TEMPERATURE_K
 
 T = TypeVar("T")
 
 
-def _before_and_after(name: str, kind: str, aliases: tuple[str, ...]) -> tuple[Field, ...]:
+_WHEN = {"before": ("before", "start", "initial"), "after": ("after", "end", "final")}
+
+
+def _before_and_after(single: Field) -> tuple[Field, ...]:
     """A room's reading: one value, or one before and one after."""
-    names = (name, *aliases)
+    names = (single.name, *single.aliases)
     timed = (
-        Field(f"{name} {when}", kind, tuple(f"{each} {word}" for each in names for word in words))
-        for when, words in (("before", ("before", "start")), ("after", ("after", "end")))
+        dataclasses.replace(
+            single,
+            name=f"{single.name} {when}",
+            aliases=tuple(f"{each} {word}" for each in names for word in words),
+            symbols=tuple(f"{each} {word}" for each in single.symbols for word in words),
+        )
+        for when, words in _WHEN.items()
     )
-    return Field(name, kind, aliases), *timed
+    return single, *timed
 
 
-READING = Field("reading", "scale", ("rotameter reading", "rotameter", "scale reading", "scale"))
+READING = Field(
+    "reading",
+    "scale",
+    (
+        *("rotameter reading", "rotameter", "scale reading", "scale", "float", "ball"),
+        *("indicated", "Qind", "Q ind", "setting"),
+    ),
+    extra_words=("rotameter", "reading", "scale", "indicated", "flow", "rate", "q", "position"),
+)
 DIRECTION = Field("direction", aliases=("series",))
 MANOMETER = Field("manometer", "dp", ("inlet manometer", "back pressure", "meter manometer"))
 WATER = Field(
     "water temperature", "temperature", ("water temp", "water", "meter temperature", "Tm")
 )
-COLUMNS = (READING, *TIMED_VOLUME, DIRECTION, MANOMETER, WATER)
+COLUMNS = (READING, *TIMED_VOLUME, DIRECTION, MANOMETER, WATER, *FLOWS)
 
-TEMPERATURES = _before_and_after("temperature", "temperature", common.TEMPERATURE_NAMES)
-PRESSURES = _before_and_after("pressure", "pressure", common.PRESSURE_NAMES)
-HUMIDITIES = _before_and_after("humidity", "percent", common.HUMIDITY_NAMES)
-NAME = Field("rotameter", aliases=("rotameter id", "rotameter serial"))
+TEMPERATURES = _before_and_after(common.TEMPERATURE)
+PRESSURES = _before_and_after(common.PRESSURE)
+HUMIDITIES = _before_and_after(
+    Field("humidity", "percent", common.HUMIDITY_NAMES, extra_words=common.OF_THE_AIR)
+)
+NAME = Field(
+    "rotameter", aliases=("rotameter id", "rotameter serial"), extra_words=common.OF_A_SERIAL
+)
 METHOD = Field("method", aliases=("meter type",))
 GAS = Field("air supply", aliases=("gas", "supply"))
-METER = Field("meter", aliases=("meter id", "meter serial"))
+METER = Field("meter", aliases=("meter id", "meter serial"), extra_words=common.OF_A_SERIAL)
 CALIBRATED = Field("meter calibrated", "date", ("meter calibration date", "meter calibration"))
 MOVED = Field("meter moved")
 SETTINGS = (
     *(common.DATE, ELEVATION, NAME, METHOD, GAS, METER, CALIBRATED, MOVED, MANOMETER, WATER),
-    *(*TEMPERATURES, *PRESSURES, *HUMIDITIES),
+    *(*TEMPERATURES, *PRESSURES, *HUMIDITIES, common.VOLUME),
 )
 
 _METHODS: dict[Method, tuple[str, ...]] = {
     "wet test meter": ("wet", "wtm"),
     "gasometer": ("gasometer", "bell"),
+    "bubble meter": ("bubble ", "bubblemeter", "soap"),
+    "flow meter": ("flow meter", "flowmeter", "reference", "calibrator", "piston", "mass flow"),
 }
 _DIRECTIONS: dict[Direction, tuple[str, ...]] = {
     "rising": ("ris", "up", "asc", "incr"),
@@ -93,6 +120,7 @@ class FittedRotameter:
     calibration: RotameterCalibration
     warnings: list[str]
     inch_pound: bool  # whether the worksheet's volumes were in cubic feet
+    account: Account | None = None
 
 
 def fit_worksheet(
@@ -104,29 +132,62 @@ def fit_worksheet(
     date: datetime.date | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    roles: Mapping[str, str] | None = None,
 ) -> FittedRotameter:
-    """Fit a rotameter's worksheet. The keywords supply or override its values."""
-    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding), MAX_RUNS)
-    rows, bench = page.table.rows, _bench(page, method or _method(page), elevation_m)
-    runs = [_run(page, *each, bench) for each in zip(rows, _directions(page), strict=True)]
+    """Fit a rotameter's worksheet. The keywords supply or override its values.
+
+    `roles` says what a column or a line holds, by its heading, or `ignore`.
+    """
+    table = read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding, roles=roles)
+    page = Sheet(table, MAX_RUNS)
+    page.set_aside += [METHOD] * bool(method)
+    bench = _bench(page, method or _method(page), elevation_m)
+    runs = [_run(page, *each, bench) for each in zip(table.rows, _directions(page), strict=True)]
+    date = page.date(date)
+    _mind(page, bench)
+    account = page.account(roles)
     calibration = RotameterCalibration.from_runs(
         runs,
         bench,
         degree=degree,
-        date=page.date(date),
+        date=date,
         rotameter=page.text(NAME),
         scale_unit=page.table.common_unit(READING),
     )
     _check_points(page, calibration)
     _check_scale(page, calibration)
-    volume = rows[0].get(common.VOLUME) or rows[0].cell(common.METER_END)
-    inch_pound = units.find_unit(volume.unit, "volume") == "ft3"
-    return FittedRotameter(calibration, page.warnings, inch_pound)
+    warnings = page.warnings + calibration.remarks()
+    return FittedRotameter(calibration, warnings, _is_inch_pound(table.rows[0]), account)
+
+
+def _is_inch_pound(row: Row) -> bool:
+    if rotameter_flows.gives_flows(row.table):
+        unit = units.find_unit(rotameter_flows.flow_cell(row).unit, "flow") or ""
+        return unit.startswith(("ft3", "cfm"))
+    volume = row.get(common.VOLUME) or row.cell(common.METER_END)
+    return units.find_unit(volume.unit, "volume") == "ft3"
+
+
+def _mind(page: Sheet, bench: Bench) -> None:
+    """What else on the sheet would change the flows, and what they do not need."""
+    page.mind_rivals([PRESSURES[0], *[HUMIDITIES[0]] * (bench.method != "flow meter")])
+    page.mind_rivals([WATER] if bench.method == "wet test meter" else [])
+    page.mind_rivals([TEMPERATURES[0], MANOMETER])
+    page.set_aside += [WATER] * (bench.method != "wet test meter")
+    if not rotameter_flows.gives_flows(page.table):
+        page.set_aside += FLOWS
+        return
+    used = page.table.require(*FLOWS).field
+    page.set_aside += [each for each in (*FLOWS, *TIMED_VOLUME) if each is not used]
+    if rotameter_flows.is_standard(page, bench):
+        advice = "hivol needs actual flows, or standard ones at 25 °C, so convert them first."
+        page.rules.append(doubts.other_standard(STANDARD_TEMPERATURE_K, advice=advice))
 
 
 def _choice(cell: Cell, starts: Mapping[T, tuple[str, ...]]) -> T:
+    text = f"{cell.line().lower().replace('-', ' ')} "
     for choice, beginnings in starts.items():
-        if cell.text.lower().startswith(beginnings):
+        if text.startswith(beginnings):
             return choice
     choices = " or ".join(map(str, starts))
     raise cell.error(f"{units.shorten(cell.text)!r} is not understood. Write {choices}.")
@@ -137,6 +198,11 @@ def _method(page: Sheet) -> Method:
         return _choice(cell, _METHODS)
     if page.table.rows[0].get(WATER):
         return "wet test meter"
+    headings = [column.heading for column in page.table.columns if column.known]
+    if "bubble" in " ".join([page.text(METER), *headings]).lower():
+        return "bubble meter"
+    if rotameter_flows.gives_flows(page.table):
+        return "flow meter"
     raise page.missing(METHOD, "gasometer", "--method")
 
 
@@ -144,15 +210,15 @@ def _bench(page: Sheet, method: Method, elevation_m: float | None) -> Bench:
     elevation = page.quantity(ELEVATION, elevation_m, plausibility.elevation)
     temperatures = _room(page, TEMPERATURES, _indoors, "23 C", drift=3.0)
     pressures = _room(page, PRESSURES, lambda p: plausibility.pressure(p, elevation), "99 kPa", 700)
-    humidities = _humidities(page)
+    is_needless = method == "flow meter" and not any(map(page.table.setting, HUMIDITIES))
+    humidities = [] if is_needless else _humidities(page)
     calibrated, moved = page.optional_date(CALIBRATED), page.table.setting(MOVED)
     readings = (temperatures, pressures, humidities)
-    temperature_k, pressure_pa, rh_percent = map(statistics.fmean, readings)
     return Bench(
         method,
-        temperature_k,
-        pressure_pa,
-        rh_percent,
+        statistics.fmean(temperatures),
+        statistics.fmean(pressures),
+        statistics.fmean(humidities) if humidities else None,
         read_before_and_after=all(len(each) == 2 for each in readings),
         meter=page.text(METER),
         meter_calibrated=calibrated.isoformat() if calibrated else None,
@@ -213,7 +279,14 @@ def _run(page: Sheet, row: Row, direction: Direction, bench: Bench) -> Run:
     manometer_pa = manometer.quantity() if manometer else None
     if manometer and abs(manometer.quantity()) > 5e3:
         raise manometer.error(f"{manometer.text} is over 20 inH2O. Check its unit and its column.")
-    return Run(reading.quantity(), direction, *page.timed_volume(row), manometer_pa, water_k)
+    return Run(reading.quantity(), direction, *_metered(page, row, bench), manometer_pa, water_k)
+
+
+def _metered(page: Sheet, row: Row, bench: Bench) -> tuple[float, float]:
+    """The m³ that passed the meter, and in how many seconds."""
+    if rotameter_flows.gives_flows(page.table):
+        return rotameter_flows.actual_flow_m3_min(page, row, bench), 60.0
+    return page.timed_volume(row)
 
 
 def _check_points(page: Sheet, calibration: RotameterCalibration) -> None:

@@ -2,6 +2,7 @@
 
 import datetime
 import statistics
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,9 @@ from hivol.calibration import MAX_POINTS, Calibration, Indicator, Orifice, Point
 from hivol.errors import InputError
 from hivol.methods import fit_diagnosis, plausibility
 from hivol.tables import Blank, Field, Row, read_table
-from hivol.worksheets.sheet import LEGS, ORIFICE, SITE, SITE_HINTS, Sheet
+from hivol.worksheets import doubts
+from hivol.worksheets.account import Account
+from hivol.worksheets.sheet import LEGS, OF_A_SERIAL, ORIFICE, SITE, SITE_HINTS, Sheet
 from hivol_shared import flow
 
 GAUGE = Field(
@@ -17,14 +20,34 @@ GAUGE = Field(
     "dp",
     ("gage", "gauge reading", "sampler gauge", "sampler manometer", "magnehelic"),
     implied_units={"flow magn": "inH2O", "magn": "inH2O"},
+    extra_words=("sampler", "reading", "gauge", "magnehelic", "pressure", "delta", "p", "venturi"),
 )
-RECORDER = Field("recorder", "scale", ("recorder reading", "chart", "chart reading", "I chart"))
-REFERENCE = Field("reference flow", "flow", ("Qstd", "standard flow", "flow std", "ref flow"))
+RECORDER = Field(
+    "recorder",
+    "scale",
+    ("recorder reading", "chart", "chart reading", "I chart"),
+    extra_words=("sampler", "reading", "chart", "response"),
+)
+REFERENCE = Field(
+    "reference flow",
+    "flow",
+    ("Qstd", "standard flow", "flow std", "ref flow", "Q std", "Qref", "Q ref"),
+    extra_words=("rate", "standard", "reference", "flow", "calibrator"),
+)
 COLUMNS = (GAUGE, RECORDER, ORIFICE, REFERENCE, *LEGS)
 
-SAMPLER = Field("sampler", aliases=("sampler id", "sampler name"))
-SERIAL = Field("orifice serial", aliases=("orifice", "orifice id", "orifice serial number"))
-CERTIFIED = Field("orifice certified", "date", ("date certified", "certification date"))
+SAMPLER = Field("sampler", aliases=("sampler id", "sampler name"), extra_words=OF_A_SERIAL)
+SERIAL = Field(
+    "orifice serial",
+    aliases=("orifice", "orifice id", "orifice serial number"),
+    extra_words=OF_A_SERIAL,
+)
+CERTIFIED = Field(
+    "orifice certified",
+    "date",
+    ("date certified", "certification date", "certificate date", "orifice date"),
+    extra_words=("orifice", "calibration", "calibrated", "on"),
+)
 SLOPE = Field("orifice slope", "number", ("Qstd slope", "orifice slope Qstd", "orifice Qstd slope"))
 INTERCEPT = Field(
     "orifice intercept",
@@ -33,6 +56,9 @@ INTERCEPT = Field(
 )
 ACTUAL_SLOPE = Field("Qa slope", "number", ("orifice slope Qa", "orifice Qa slope", "actual slope"))
 SETTINGS = (*SITE, SAMPLER, SERIAL, CERTIFIED, SLOPE, INTERCEPT, ACTUAL_SLOPE)
+
+_RESTATE = "hivol needs standard flows at 25 °C and 101.325 kPa, so convert them first."
+_ACTUAL_FLOWS = r"\bactual flow|\bflows?\b.{0,20}\bactual\b|\bacfm\b"
 
 BLANK = Blank(
     "Sampler calibration, for `hivol calibrate fit`",
@@ -57,6 +83,7 @@ class FittedWorksheet:
     calibration: Calibration  # it may fail its limits: see its `accepted`
     warnings: list[str]
     rows: list[int]  # of the worksheet, for each point
+    account: Account | None = None
 
 
 def fit_worksheet(
@@ -72,16 +99,21 @@ def fit_worksheet(
     previous: Calibration | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    roles: Mapping[str, str] | None = None,
 ) -> FittedWorksheet:
     """Fit a worksheet. The keywords supply or override its values.
 
     `previous` is the sampler's last calibration, which the new one is checked against.
+    `roles` says what a column or a line holds, by its heading, or `ignore`.
     """
-    page = Sheet(read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding), MAX_POINTS)
+    table = read_table(path, COLUMNS, SETTINGS, sheet=sheet, encoding=encoding, roles=roles)
+    page = Sheet(table, MAX_POINTS)
     indicator = _indicator(page)
     temperature_k, pressure_pa = page.conditions(temperature_k, pressure_pa, elevation_m)
     date = page.date(date)
     standard = _orifice(page, orifice, orifice_slope, orifice_intercept)
+    _mind(page, standard)
+    account = page.account(roles)
     density = flow.density_ratio(temperature_k, pressure_pa)
     points = [_point(page, row, indicator, standard, density) for row in page.table.rows]
     calibration = Calibration.from_points(
@@ -97,8 +129,20 @@ def fit_worksheet(
         _check_certificate_age(page, standard, date)
         _check_stated_flows(page, points)
     rows = [row.number for row in page.table.rows]
-    doubts = fit_diagnosis.doubts(calibration, rows, previous)
-    return FittedWorksheet(calibration, page.warnings + doubts, rows)
+    warnings = page.warnings + fit_diagnosis.doubts(calibration, rows, previous)
+    return FittedWorksheet(calibration, warnings, rows, account)
+
+
+def _mind(page: Sheet, standard: Orifice | None) -> None:
+    """What else on the sheet would change the flows, and what they do not need."""
+    page.set_aside.append(ACTUAL_SLOPE)
+    page.rules.append(doubts.other_standard(flow.STANDARD_TEMPERATURE_K, advice=_RESTATE))
+    if standard:
+        page.mind_second_leg()
+        return
+    page.set_aside += [ORIFICE, *LEGS, SERIAL, CERTIFIED, SLOPE, INTERCEPT]
+    reason = "mean that the flows are actual ones"
+    page.rules.append(doubts.says(_ACTUAL_FLOWS, reason, _RESTATE, columns_too=False))
 
 
 def _indicator(page: Sheet) -> Indicator:
@@ -137,6 +181,7 @@ def _orifice(
             raise page.missing(SLOPE, "9.8", "--orifice-slope")
         raise page.missing(INTERCEPT, "-0.03", "--orifice-intercept")
     if saved:
+        page.set_aside += [SERIAL, CERTIFIED]
         plausibility.line(slope, intercept)
         return Orifice(slope, intercept, saved.serial, saved.certified)
     page.warnings += plausibility.orifice_pair(slope, intercept)

@@ -1,11 +1,13 @@
 """What worksheets have in common: conditions, manometers and timed volumes, each checked."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
 from hivol.errors import InputError
 from hivol.methods import plausibility
 from hivol.tables import Cell, Field, Row, Table
+from hivol.worksheets import doubts
+from hivol.worksheets.account import Account, account_of
 from hivol_shared import atmosphere
 
 Check = Callable[[float], list[str]]
@@ -20,9 +22,29 @@ PRESSURE_NAMES = (
 )
 HUMIDITY_NAMES = ("RH", "relative humidity")
 
-DATE = Field("date", "date", ("calibration date", "date of calibration"))
-TEMPERATURE = Field("temperature", "temperature", TEMPERATURE_NAMES)
-PRESSURE = Field("pressure", "pressure", PRESSURE_NAMES)
+OF_THE_AIR = ("air", "ambient", "actual", "measured", "site", "local", "room", "lab")
+OF_A_SERIAL = ("id", "serial", "number", "s", "n", "sn", "name")
+
+DATE = Field(
+    "date",
+    "date",
+    ("calibration date", "date of calibration", "calibrated on", "dated"),
+    extra_words=("calibration", "calibrated", "test", "sampler"),
+)
+TEMPERATURE = Field(
+    "temperature",
+    "temperature",
+    TEMPERATURE_NAMES,
+    extra_words=(*OF_THE_AIR, "ta"),
+    symbols=("T", "Tamb", "Tair"),
+)
+PRESSURE = Field(
+    "pressure",
+    "pressure",
+    PRESSURE_NAMES,
+    extra_words=(*OF_THE_AIR, "barometric", "atmospheric", "station", "absolute"),
+    symbols=("P", "BP", "Pb", "Patm", "Pamb", "Pbar", "barometric"),
+)
 SEA_LEVEL = Field("sea-level pressure", "pressure", ("sea level pressure", "pressure sea level"))
 ELEVATION = Field("elevation", "length", ("altitude", "site elevation"))
 SITE = (DATE, TEMPERATURE, PRESSURE, SEA_LEVEL, ELEVATION)
@@ -38,6 +60,7 @@ ORIFICE = Field(
     "dp",
     ("orifice manometer", "orifice reading", "orifice dp", "manometer", "dH", "ΔH", "delta H"),
     implied_units={"H2O": "inH2O", "in H2O": "inH2O"},
+    extra_words=("orifice", "manometer", "reading", "total", "delta", "p", "pressure", "drop"),
 )
 LEGS = (
     Field("orifice left", "dp", ("orifice up", "left leg", "left", "leg 1", "manometer left")),
@@ -45,10 +68,35 @@ LEGS = (
         "orifice right", "dp", ("orifice down", "right leg", "right", "leg 2", "manometer right")
     ),
 )
-VOLUME = Field("volume", "volume", ("meter volume", "metered volume", "diff volume", "ΔV", "vol"))
-METER_START = Field("meter start", "volume", ("volume start", "initial volume", "vol init"))
-METER_END = Field("meter end", "volume", ("volume end", "volume stop", "final volume", "vol final"))
-TIME = Field("time", "duration", ("duration", "elapsed time", "diff time", "Δt"))
+_OF_THE_METER = ("meter", "metered", "air", "gas", "reading")
+VOLUME = Field(
+    "volume",
+    "volume",
+    ("meter volume", "metered volume", "diff volume", "ΔV", "vol"),
+    extra_words=(*_OF_THE_METER, "delta", "bubble", "burette"),
+    symbols=("V", "Vm", "dV"),
+)
+METER_START = Field(
+    "meter start",
+    "volume",
+    ("volume start", "initial volume", "vol init", "meter initial"),
+    extra_words=_OF_THE_METER,
+    symbols=("V start", "V initial"),
+)
+METER_END = Field(
+    "meter end",
+    "volume",
+    ("volume end", "volume stop", "final volume", "vol final", "meter final", "meter stop"),
+    extra_words=_OF_THE_METER,
+    symbols=("V end", "V final"),
+)
+TIME = Field(
+    "time",
+    "duration",
+    ("duration", "elapsed time", "diff time", "Δt"),
+    extra_words=("run", "elapsed", "bubble", "travel", "stopwatch"),
+    symbols=("t", "dt"),
+)
 TIMED_VOLUME = (VOLUME, METER_START, METER_END, TIME)
 
 
@@ -63,6 +111,18 @@ class Sheet:
             )
         self.table = table
         self.warnings = list(table.warnings)
+        self.rules: list[doubts.Rule] = []  # for what was not understood
+        self.set_aside: list[Field] = []  # understood, and not needed
+        self._remarks: list[str] = []
+
+    def account(self, roles: Mapping[str, str] | None = None) -> Account:
+        """How the sheet was read. What was not understood and might matter is refused."""
+        doubts.refuse_doubtful(self.table, roles, self.rules)
+        return account_of(self.table, self.set_aside, self._remarks)
+
+    def mind_rivals(self, wanted: Iterable[Field]) -> None:
+        """Where these have no column, one that was not understood might be theirs."""
+        self.rules += [doubts.rival(each) for each in wanted if not self.table.has(each)]
 
     def warn(self, message: str, cell: Cell | None = None) -> None:
         """Say a thing once, at the first cell that it is true of."""
@@ -82,6 +142,7 @@ class Sheet:
     ) -> float | None:
         """A setting. With an override, the sheet's own is not read at all."""
         if override is not None:
+            self.set_aside.append(wanted)
             self.warnings += check(override)
             return override
         cell = self.table.setting(wanted)
@@ -93,10 +154,14 @@ class Sheet:
             raise cell.error("the text is over 80 characters. Shorten it.")
         return cell.line() if cell else ""
 
-    def date(self, override: datetime.date | None = None) -> datetime.date:
+    def date(self, override: datetime.date | None = None, wanted: Field = DATE) -> datetime.date:
         """The day of the work: today, unless the sheet or the override says otherwise."""
         today = datetime.date.today()
-        date = override or self.optional_date(DATE) or today
+        self.set_aside += [wanted] * bool(override)
+        if (date := override or self.optional_date(wanted)) is None:
+            self.rules.append(doubts.dates_it)
+            self._remarks.append("It gives no date, so today's is used. Give --date for another.")
+            return today
         if date > today + datetime.timedelta(days=1):
             self.warn(f"The date {date} is in the future. Check its day, month and year.")
         return date
@@ -109,12 +174,16 @@ class Sheet:
         return InputError(
             f"{self.table.source} gives no {wanted.name}. Add a line such as "
             f"`{wanted.name},{example}` above the table{f', or give {option}' if option else ''}."
+            + doubts.hint(self.table)
         )
 
     def conditions(
         self, temperature_k: float | None, pressure_pa: float | None, elevation_m: float | None
     ) -> tuple[float, float]:
         """The air's temperature and pressure, from the overrides or else from the sheet."""
+        self.mind_rivals(
+            [TEMPERATURE] * (temperature_k is None) + [PRESSURE] * (pressure_pa is None)
+        )
         elevation = self.quantity(ELEVATION, elevation_m, plausibility.elevation)
         temperature = self.quantity(TEMPERATURE, temperature_k, plausibility.temperature)
         if temperature is None:
@@ -122,6 +191,7 @@ class Sheet:
         pressure = self.quantity(
             PRESSURE, pressure_pa, lambda value: plausibility.pressure(value, elevation)
         )
+        self.set_aside += [SEA_LEVEL] * bool(pressure)
         return temperature, pressure or self._from_sea_level(temperature, elevation)
 
     def _from_sea_level(self, temperature_k: float, elevation_m: float | None) -> float:
@@ -141,6 +211,10 @@ class Sheet:
     def is_filled(self, wanted: Field) -> bool:
         """Whether a column is there and has something in it."""
         return self.table.has(wanted) and any(row.get(wanted) for row in self.table.rows)
+
+    def mind_second_leg(self) -> None:
+        if not any(map(self.table.has, LEGS)):
+            self.rules.append(doubts.rival(LEGS[1], cues=("manometer", "leg", "orifice")))
 
     def manometer(self, row: Row) -> float:
         """An orifice's Δp in Pa: one reading, or the two legs of a U-tube added up."""
@@ -163,7 +237,7 @@ class Sheet:
         if seconds >= 3600:
             self.warn("the run took an hour or more. Check the time's unit.", row.cell(TIME))
         if not (row.get(METER_START) or row.get(METER_END)):
-            return row.cell(VOLUME).positive(), seconds
+            return (row.get(VOLUME) or row.cell(VOLUME)).positive(), seconds
         start, end = row.cell(METER_START), row.cell(METER_END)
         if (volume := end.quantity() - start.quantity()) <= 0:
             raise end.error(f"{end.text} is not above the start, {start.text}. Are they swapped?")
@@ -173,9 +247,9 @@ class Sheet:
 
 
 def refuse_fraction(humidity: Cell) -> None:
-    """A spreadsheet stores 40 % as 0.4, and the reader cannot see the cell's format."""
+    """A spreadsheet stores 40 % as 0.4, which stays so if the cell loses its format."""
     if isinstance(humidity.value, float) and 0 < humidity.value <= 1:
         raise humidity.error(
             f"{humidity.text} could be {humidity.text} % or {100 * humidity.value:g} %. Format "
-            f"the cell as a plain number and type {100 * humidity.value:g}, or as text with %."
+            f"the cell as a percentage, or type {100 * humidity.value:g}."
         )

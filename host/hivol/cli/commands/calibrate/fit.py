@@ -49,6 +49,7 @@ def command(
     calibration = fitted.calibration
     if saved:
         calibration.save(saved)
+    options.print_account(fitted.account, as_json)
     if as_json:
         causes = likely_causes(calibration, fitted.rows)
         output.print_json(calibration.to_json() | {"causes": causes, "warnings": fitted.warnings})

@@ -30,6 +30,7 @@ def command(
     encoding: str | None,
     blank: Path | None,
     as_json: bool,
+    roles: dict[str, str] | None = None,
     **given: Any,
 ) -> None:
     """Correct a mixing ratio for water vapour (Lee 2000).
@@ -40,14 +41,16 @@ def command(
     if blank:
         options.write_blank(mfc_inputs.CORRECT_BLANK, blank)
         return
-    mfc_options.check_output(table, saved)
+    mfc_options.check_output(table, saved, roles)
     values, unit = mfc_options.given(given), "kg/kg"
     if value is not None:
         values["value"], unit = _labelled(value)
     if not table:
         _report(mfc.correct_values(values, dried), unit, dried, as_json)
         return
-    done = mfc.correct_table(table, values, dried=dried, sheet=sheet, encoding=encoding)
+    done = mfc.correct_table(
+        table, values, dried=dried, sheet=sheet, encoding=encoding, roles=roles
+    )
     if cell := done.table.rows[0].get(mfc_inputs.VALUE.field):
         unit = cell.unit
     label = f" ({unit})" if unit else ""

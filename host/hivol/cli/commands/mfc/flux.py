@@ -8,13 +8,17 @@ import click
 
 from hivol import units
 from hivol.cli import figures, mfc_options, options, output
+from hivol.errors import InputError
 from hivol.methods.mfc_flux import METHODS, Flux, Method
+from hivol.methods.molar import MolarFlux
 from hivol.worksheets import mfc, mfc_inputs
 
 
-def _flux_unit(ctx: click.Context, param: click.Parameter, text: str) -> str:
-    if (unit := units.find_unit(text, "flux")) is None:
-        raise click.BadParameter(f"{text!r} is not a unit of flux, such as ng/m2/h or kg/m2/s.")
+def _flux_unit(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+    if text is None:
+        return None
+    if (unit := units.find_unit(text, "flux") or units.find_unit(text, "molar flux")) is None:
+        raise click.BadParameter(f"{text!r} is not a unit of flux, such as ng/m2/h or umol/m2/s.")
     return unit
 
 
@@ -30,15 +34,13 @@ def _flux_unit(ctx: click.Context, param: click.Parameter, text: str) -> str:
 @click.option(
     "--unit",
     metavar="UNIT",
-    default="ng/m2/h",
-    show_default=True,
     callback=_flux_unit,
-    help="To print and save fluxes in.",
+    help="To print and save fluxes in.  [default: ng/m2/h, or umol/m2/s for moles]",
 )
 @mfc_options.input_options(mfc_inputs.FLUX)
 def command(
     method: Method,
-    unit: str,
+    unit: str | None,
     dried: bool,
     table: Path | None,
     saved: Path | None,
@@ -46,6 +48,7 @@ def command(
     encoding: str | None,
     blank: Path | None,
     as_json: bool,
+    roles: dict[str, str] | None = None,
     **given: Any,
 ) -> None:
     """Correct a surface flux for water vapour (Lee 2000).
@@ -63,28 +66,46 @@ def command(
     if blank:
         options.write_blank(mfc_inputs.flux_blank(method), blank)
         return
-    mfc_options.check_output(table, saved)
+    mfc_options.check_output(table, saved, roles)
     values = mfc_options.given(given)
     if not table:
         result = mfc.flux_values(method, values, dried)
         document = {"method": method} | dataclasses.asdict(result)
-        options.report(as_json, document, _fields(result, unit, dried), result.warnings)
+        fields = _fields(result, unit or _usual_unit(result), dried)
+        options.report(as_json, document, fields, result.warnings)
         return
-    done = mfc.flux_table(method, table, values, dried=dried, sheet=sheet, encoding=encoding)
+    done = mfc.flux_table(
+        method, table, values, dried=dried, sheet=sheet, encoding=encoding, roles=roles
+    )
+    unit = unit or _usual_unit(done.results[0])
     headings = [f"{name} ({unit})" for name in ("uncorrected", "correction", "flux")]
-    added = [[units.from_internal(f, "flux", unit) for f in _parts(r)] for r in done.results]
+    added = [_parts(result, unit) for result in done.results]
     mfc_options.report_table(done, headings, added, {"method": method}, saved, as_json)
 
 
-def _parts(result: Flux) -> tuple[float, float, float]:
-    apparent, true = result.apparent_flux_kg_m2_s, result.flux_kg_m2_s
-    return apparent, true - apparent, true
+def _usual_unit(result: Flux | MolarFlux) -> str:
+    return "umol/m2/s" if isinstance(result, MolarFlux) else "ng/m2/h"
 
 
-def _fields(result: Flux, unit: str, dried: bool) -> list[tuple[str, str]]:
-    apparent, correction, true = (figures.quantity(each, "flux", unit) for each in _parts(result))
+def _parts(result: Flux | MolarFlux, unit: str) -> list[float]:
+    """The apparent flux, the correction and the true flux, in that unit."""
+    kind, apparent, true = "flux", result.apparent_flux_kg_m2_s, result.flux_kg_m2_s
+    if isinstance(result, MolarFlux) and units.find_unit(unit, "molar flux"):
+        kind, apparent, true = "molar flux", result.apparent_flux_mol_m2_s, result.flux_mol_m2_s
+    if apparent is None or true is None or not units.find_unit(unit, kind):
+        raise InputError(
+            f"A flux in {unit} needs the gas's molar mass, to go between moles and mass. "
+            "Give --molar-mass, or another --unit."
+        )
+    return [units.from_internal(each, kind, unit) for each in (apparent, true - apparent, true)]
+
+
+def _fields(result: Flux | MolarFlux, unit: str, dried: bool) -> list[tuple[str, str]]:
+    shown = (f"{figures.digits(each)} {figures.symbol(unit)}" for each in _parts(result, unit))
+    apparent, correction, true = shown
+    by_mass = "" if result.flux_kg_m2_s is None else f" ({result.flux_kg_m2_s:.3e} kg/m²/s)"
     fields = [
-        ("Flux", f"{true} ({result.flux_kg_m2_s:.3e} kg/m²/s)"),
+        ("Flux", true + by_mass),
         ("Uncorrected", apparent),
         ("Correction", "none, as the air was dried" if dried else correction),
     ]

@@ -40,6 +40,7 @@ def command(worksheet: Path, saved: Path | None, as_json: bool, **values: Any) -
     calibration = fitted.calibration
     if saved:
         calibration.save(saved)
+    options.print_account(fitted.account, as_json)
     if as_json:
         advice = {"causes": fitted.causes, "warnings": fitted.warnings}
         output.print_json(calibration.to_json() | advice)

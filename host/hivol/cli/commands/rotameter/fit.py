@@ -1,7 +1,7 @@
 """hivol rotameter fit"""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
@@ -12,7 +12,7 @@ from hivol.methods.rotameter import LABEL, RotameterCalibration
 from hivol.methods.rotameter_practice import Method
 from hivol.worksheets import rotameter
 
-_METHODS: dict[str, Method] = {"wet-test-meter": "wet test meter", "gasometer": "gasometer"}
+_METHODS: dict[str, Method] = {each.replace(" ", "-"): each for each in get_args(Method)}
 _VERDICTS = {True: "met", False: "NOT MET", None: "unknown"}
 
 
@@ -41,15 +41,17 @@ def command(
     as_json: bool,
     **values: Any,
 ) -> None:
-    """Fit a curve to runs on a wet test meter or a gasometer.
+    """Fit a curve to a rotameter's runs on a meter, or to reference flows.
 
-    A calibration that breaks a condition of ASTM D3195 exits with 3.
+    On a wet test meter or a gasometer, a calibration that breaks a condition of ASTM D3195 exits
+    with 3. One on a bubble meter or a flow meter is marked as outside that practice.
     """
     options.keep_source(worksheet, saved)
     fitted = rotameter.fit_worksheet(worksheet, method=_METHODS.get(method or ""), **values)
     calibration = fitted.calibration
     if saved:
         calibration.save(saved)
+    options.print_account(fitted.account, as_json)
     if as_json:
         output.print_json(calibration.to_json() | {"warnings": fitted.warnings})
     else:
@@ -92,7 +94,7 @@ def _summary(calibration: RotameterCalibration, inch_pound: bool) -> list[tuple[
         ("Calibration", calibration.id),
         ("Rotameter", calibration.rotameter),
         ("Meter", f"{bench.method} {bench.meter}".strip()),
-        ("Air", f"{room}, {bench.rh_percent:.0f} % RH"),
+        ("Air", room if bench.rh_percent is None else f"{room}, {bench.rh_percent:.0f} % RH"),
         ("Curve", f"{figures.symbol(unit)} = {_polynomial(calibration, unit)}"),
         ("Holds", f"for R of {low:g} to {high:g}, {LABEL}"),
         ("Hysteresis", "" if hysteresis is None else f"up to {hysteresis:.2f} % of the top flow"),
@@ -109,7 +111,9 @@ def _polynomial(calibration: RotameterCalibration, unit: str) -> str:
 def _print_checks(calibration: RotameterCalibration) -> None:
     click.echo()
     rows = [[check.name, _VERDICTS[check.ok], check.detail] for check in calibration.checks]
-    output.print_table(["ASTM D3195", "", ""], rows, text_columns=[0, 1, 2])
+    title = "ASTM D3195" if calibration.bench.is_in_practice else "Outside ASTM D3195"
+    output.print_table([title, "", ""], rows, text_columns=[0, 1, 2])
     unknown = calibration.accepted and any(check.ok is None for check in calibration.checks)
     met = "met every condition that could be checked" if unknown else "met every condition"
+    met += "" if calibration.bench.is_in_practice else " of hivol's own"
     print_verdict(calibration.accepted, met if calibration.accepted else "to meet every condition")
