@@ -25,7 +25,7 @@ class Section:
             key = next(iter(self._left))
             alike = difflib.get_close_matches(key, self._known, 1)
             advice = f"Did you mean {alike[0]}?" if alike else "Remove it."
-            raise InputError(f"{self._where}: the key {key!r} is unknown here. {advice}")
+            raise InputError(f"{self._where}: the key {key!r:.60} is unknown here. {advice}")
 
     def __contains__(self, key: str) -> bool:
         self._known.append(key)
@@ -40,7 +40,7 @@ class Section:
                 f"{self._where}: {key} is {self._table[key]!r:.60}. Make it {wanted}."
             )
         alike = difflib.get_close_matches(key, self._left, 1)
-        beside = f" (there is {alike[0]!r})" if alike else ""
+        beside = f" (there is {alike[0]!r:.60})" if alike else ""
         return InputError(f"{self._where}: {key} is missing{beside}. Add it, as {wanted}.")
 
     def take(self, key: str, default: Any = None) -> Any:

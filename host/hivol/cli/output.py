@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import click
 
+from hivol.cli import lettering
 from hivol.files import Json
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ def print_json(document: Json) -> None:
 
 def print_fields(fields: Iterable[tuple[str, str]]) -> None:
     """Labelled values, one on each line."""
-    rows = list(fields)
+    rows = [(_fitted(label), value) for label, value in fields]
     width = max(len(label) for label, _ in rows)
     for label, value in rows:
         click.echo(wrapped(f"{label:<{width}}  {value}", width + 2))
@@ -74,10 +75,16 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, header in enumerate(headers):
         justify_left = index in text_columns
-        table.add_column(header, justify="left" if justify_left else "right", overflow="fold")
+        table.add_column(
+            _fitted(header), justify="left" if justify_left else "right", overflow="fold"
+        )
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*map(_fitted, row))
     console().print(table)
+
+
+def _fitted(text: str) -> str:
+    return lettering.fitted(text, getattr(sys.stdout, "encoding", None))
 
 
 def note(message: str) -> None:

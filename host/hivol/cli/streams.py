@@ -1,7 +1,6 @@
 """Standard output and error, set up so that a failure to write is an ordinary, clear error."""
 
 import contextlib
-import errno
 import io
 import os
 import sys
@@ -10,8 +9,7 @@ from typing import TextIO
 
 from hivol.cli import lettering
 from hivol.errors import HivolError
-
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+from hivol.files import NO_ROOM
 
 
 class _Guarded(io.TextIOWrapper):
@@ -34,7 +32,7 @@ class _Guarded(io.TextIOWrapper):
         except OSError as error:
             with open(os.devnull, "wb") as nowhere:
                 os.dup2(nowhere.fileno(), self.fileno())
-            advice = "Make room, or" if error.errno in _NO_ROOM else "Check what reads it, or"
+            advice = "Make room, or" if error.errno in NO_ROOM else "Check what reads it, or"
             raise HivolError(
                 f"Cannot write to {self.title}: {error.strerror}. The output is not complete. "
                 f"{advice} send it somewhere else."
@@ -55,7 +53,7 @@ def run(program: Callable[[], object]) -> None:
     except MemoryError:
         _stop("There is not enough memory. Close other programs, or split the input.")
     except OSError as error:
-        if error.errno not in _NO_ROOM:
+        if error.errno not in NO_ROOM:
             raise
         _stop(
             f"Cannot write {error.filename or 'a file'}: {error.strerror}. Make room on the disk."

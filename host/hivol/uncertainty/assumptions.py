@@ -1,18 +1,18 @@
 """What a budget takes as given. Users can replace every figure."""
 
 import dataclasses
-import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from hivol import files, units
+from hivol import units
 from hivol.errors import InputError
 from hivol.files import Json
+from hivol.toml_file import MAX_BYTES, read_toml
 from hivol.toml_section import Section
 
-MAX_FILE_BYTES = 100_000
+MAX_FILE_BYTES = MAX_BYTES
 
 
 def _given(default: float, most: float, meaning: str) -> float:
@@ -53,7 +53,7 @@ class Assumptions:
         values: Json = {}
         for source in sources:
             is_file = "=" not in source or Path(source).suffix == ".toml"
-            values |= _checked(_in_file(Path(source)) if is_file else _in_text(source), source)
+            values |= _checked(read_toml(Path(source)) if is_file else _in_text(source), source)
         return cls(**values)
 
     def replaced(self) -> dict[str, float]:
@@ -80,13 +80,3 @@ def _checked(given: Json, source: str) -> Json:
 def _in_text(text: str) -> Json:
     name, _, value = text.partition("=")
     return {name.strip(): units.parse_quantity(value, "number")}
-
-
-def _in_file(path: Path) -> Json:
-    from hivol.tables import encodings
-
-    text, _ = encodings.decode(files.read_bytes(path, MAX_FILE_BYTES), str(path))
-    try:
-        return tomllib.loads("\n".join(text.splitlines()))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from error
