@@ -39,6 +39,17 @@ def excess_in(document: object) -> str | None:
     return f"values that are nested over {MAX_DEPTH} deep"
 
 
+def parse_json(content: str | bytes) -> Any:
+    """As `json.loads`, but whatever is too deep or too large is a ValueError too."""
+    try:
+        document = json.loads(content)
+    except RecursionError as error:
+        raise ValueError("it is nested too deeply") from error
+    if excess := excess_in(document):
+        raise ValueError(f"it has {excess}")
+    return document
+
+
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     """The content of a file that may hold `limit_bytes` at most."""
     try:

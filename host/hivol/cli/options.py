@@ -1,5 +1,6 @@
 """Options and endings that the calculating and worksheet commands share."""
 
+import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -134,7 +135,7 @@ def write_blank(blank: "Blank", path: Path) -> None:
 
 def keep_source(source: Path, target: Path | None) -> None:
     """Refuse to write a result over the readings that it came from."""
-    if target and target.exists() and source.exists() and target.samefile(source):
+    if target and os.path.exists(target) and os.path.exists(source) and target.samefile(source):
         raise InputError(f"{target} holds the readings. Give -o another name.")
 
 

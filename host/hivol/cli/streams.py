@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Iterator
-from typing import TextIO
+from typing import NoReturn, TextIO
 
 from hivol.cli import lettering
 from hivol.errors import HivolError
@@ -53,11 +53,12 @@ def run(program: Callable[[], object]) -> None:
     except MemoryError:
         _stop("There is not enough memory. Close other programs, or split the input.")
     except OSError as error:
-        if error.errno not in NO_ROOM:
-            raise
-        _stop(
-            f"Cannot write {error.filename or 'a file'}: {error.strerror}. Make room on the disk."
-        )
+        name = error.filename or "a file"
+        if error.errno in NO_ROOM:
+            _stop(f"Cannot write {name}: {error.strerror}. Make room on the disk.")
+        if error.filename:
+            _stop(f"Cannot use {name}: {error.strerror}. Check its name, and who may use it.")
+        raise
 
 
 def _guarded(stream: TextIO | None, title: str) -> TextIO:
@@ -78,7 +79,7 @@ def _guarded(stream: TextIO | None, title: str) -> TextIO:
     return guarded
 
 
-def _stop(message: str) -> None:
+def _stop(message: str) -> NoReturn:
     with contextlib.suppress(HivolError):
         print(f"Error: {message}", file=sys.stderr, flush=True)
     sys.exit(1)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +28,7 @@ class Blank:
     notes: Sequence[str] = ()
 
     def write(self, path: Path) -> None:
-        if path.exists():
+        if os.path.exists(path):
             raise InputError(f"{path} exists, and may hold readings. Choose another name.")
         remarks = [[f"# {line}"] for line in (self.title, *self.notes)]
         settings = [[name, "", f"# {hint}"] for name, hint in self.settings]

@@ -175,11 +175,15 @@ def test_an_error_in_a_table_names_its_row(tmp_path):
 
 
 def test_a_humidity_formatted_as_a_percentage_is_not_read_as_dry_air(tmp_path):
-    with xlsxwriter.Workbook(path := tmp_path / "traps.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, ["value", "RH"])
-        sheet.write_row(1, 0, [2.5, 0.8], book.add_format({"num_format": "0%"}))
-    result = run("mfc correct --table {} --temperature 20C --pressure 1bar", path, status=1)
+    for name, code in (("shown.xlsx", "0%"), ("bare.xlsx", "0.00")):
+        with xlsxwriter.Workbook(tmp_path / name) as book:
+            sheet = book.add_worksheet()
+            sheet.write_column(0, 0, ["value", 2.5])
+            sheet.write_column(0, 1, ["RH", 0.8], book.add_format({"num_format": code}))
+    line = "mfc correct --table {} --temperature 20C --pressure 1bar"
+    ratio = run_json(line, tmp_path / "shown.xlsx")["rows"][0]["water_ratio"]
+    assert ratio == pytest.approx(psychrolib.GetHumRatioFromRelHum(20, 0.8, 1e5), rel=1e-3)
+    result = run(line, tmp_path / "bare.xlsx", status=1)
     assert "cell B2): 0.8 could be 0.8 % or 80 %" in result.stderr
 
 
