@@ -1,6 +1,7 @@
 """The options of the commands that work from the archive."""
 
 import functools
+import gc
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -40,15 +41,57 @@ class LabOptions:
     subtract_blanks: bool
     sheet: str | None
     encoding: str | None
+    column: tuple[str, ...] = ()
+    code: tuple[str, ...] = ()
+    area: str | None = None
+    multiply: float = 1.0
+    skip_row: tuple[int, ...] = ()
+    ceiling: float | None = None
+    laboratory: Path | None = None
 
     def results(self, path: Path, archive: Archive, assumptions: Assumptions) -> "Results":
-        from hivol.results import join, read_sheet
+        from hivol.results import join, read_sheet, sample_finder
 
-        form = {"unit": self.mass_unit, "sheet": self.sheet, "encoding": self.encoding}
-        sheet = read_sheet(path, assumptions, **form)
-        return join(
-            sheet, archive, assumptions, blanks=self.blank, subtract_blanks=self.subtract_blanks
-        )
+        gc.disable()  # A large sheet makes millions of objects, and all are kept.
+        try:
+            sheet = read_sheet(path, assumptions, is_known=sample_finder(archive), **self._form())
+            return join(
+                sheet,
+                archive,
+                assumptions,
+                blanks=self.blank,
+                subtract_blanks=self.subtract_blanks,
+                ceiling_ug_m3=self.ceiling,
+            )
+        finally:
+            gc.enable()
+
+    def draft(self, path: Path) -> str:
+        from hivol.results import draft_laboratory
+
+        return draft_laboratory(path, **self._form())
+
+    def _form(self) -> dict[str, Any]:
+        from hivol.results import Laboratory, Told
+
+        saved = Laboratory.load(self.laboratory) if self.laboratory else Laboratory()
+        said = _pairs("--column", self.column), _pairs("--code", self.code)
+        told = Told(*said, self.area, self.multiply, self.skip_row, saved)
+        return {
+            "unit": self.mass_unit,
+            "sheet": self.sheet,
+            "encoding": self.encoding,
+            "told": told,
+        }
+
+
+def _pairs(option: str, texts: tuple[str, ...]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not (name and value) or pairs.setdefault(name, value) != value:
+            raise click.UsageError(f"{option} {text!r} is not NAME=VALUE, or repeats a name.")
+    return pairs
 
 
 def gathered(
@@ -83,6 +126,32 @@ lab_options = gathered(
     click.option("--blank", multiple=True, metavar="ID", help="A field blank that is not marked."),
     click.option("--subtract-blanks", is_flag=True, help="Take off the mean of the field blanks."),
     options.file_format(),
+    click.option(
+        "--column", multiple=True, metavar="HEADING=ROLE", help="What a column holds, or `ignore`."
+    ),
+    click.option(
+        "--code", multiple=True, metavar="CODE=MEANING", help="What a laboratory's code means."
+    ),
+    click.option("--area", metavar="AREA", help="Of the deposit, for masses per cm²."),
+    click.option(
+        "--multiply",
+        type=float,
+        default=1.0,
+        metavar="N",
+        help="Multiply each analysed mass by this.",
+    ),
+    click.option(
+        "--skip-row", type=int, multiple=True, metavar="N", help="Leave out that row of the sheet."
+    ),
+    click.option(
+        "--ceiling",
+        type=click.FloatRange(1e-9, 1e9),
+        metavar="N",
+        help="The most that is believed, in µg/m³.",
+    ),
+    click.option(
+        "--lab", "laboratory", type=options.FILE, help="A laboratory's saved layout and codes."
+    ),
 )
 
 

@@ -1,10 +1,22 @@
-"""From a laboratory's sheet to concentrations. docs/results.md says what a sheet may look like.
+"""From a laboratory's sheet to concentrations. docs/lab-sheets.md says what a sheet may look like.
 
 results = join(read_sheet("lab.xlsx"), Archive("site-a"))
 """
 
-from hivol.results.joining import Results, join
+from hivol.results.joining import Results, join, sample_finder
+from hivol.results.reading.laboratory import Laboratory, Told
 from hivol.results.result import FLAGS, Result
-from hivol.results.sheet import Sheet, read_sheet
+from hivol.results.sheet import Sheet, draft_laboratory, read_sheet
 
-__all__ = ["FLAGS", "Result", "Results", "Sheet", "join", "read_sheet"]
+__all__ = [
+    "FLAGS",
+    "Laboratory",
+    "Result",
+    "Results",
+    "Sheet",
+    "Told",
+    "draft_laboratory",
+    "join",
+    "read_sheet",
+    "sample_finder",
+]

@@ -8,11 +8,26 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from hivol.results import masses
-from hivol.results.masses import Mass
-from hivol.results.sheet import Measurement
+from hivol.results.masses import Mass, Measurement
 
 T = TypeVar("T")
 _Flagged = tuple[Measurement, list[str]]
+
+
+def with_means(
+    measurements: Sequence[Measurement], identity: Callable[[Measurement], str]
+) -> Iterator[Measurement]:
+    """Replicates become their mean. An empty cell gives way to a row that has the mass."""
+    for group in grouped(measurements, lambda each: (identity(each), *substance(each))).values():
+        if len(group) == 1:
+            yield group[0]
+            continue
+        said = [each for each in group if not masses.is_unmeasured(each.mass) or each.mass.flags]
+        is_numbered = len({each.replicate for each in group}) == len(group)
+        if is_numbered:
+            yield dataclasses.replace(group[0], mass=masses.mean([each.mass for each in group]))
+        else:
+            yield from said or group[:1]
 
 
 def with_totals(
@@ -23,18 +38,18 @@ def with_totals(
     fractions = Counter(analyte for analyte, _ in usual)
     groups = grouped(measurements, lambda each: (identity(each), each.analyte))
     for group in groups.values():
-        counts = Counter(each.fraction or "total" for each in group)
+        counts = Counter(each.fraction or "total" for each in group) if len(group) > 1 else {}
         for each in group:
-            yield each, ["duplicate"] if counts[each.fraction or "total"] > 1 else []
-        wanted = fractions[group[0].analyte]
-        if wanted > 1 and "total" not in counts and len(counts) == len(group):
+            yield each, ["duplicate"] if counts.get(each.fraction or "total", 1) > 1 else []
+        wanted, parts = fractions[group[0].analyte], {each.fraction or "total" for each in group}
+        if wanted > 1 and "total" not in parts and len(parts) == len(group):
             yield _total(group, wanted)
 
 
 def _total(group: Sequence[Measurement], fractions: int) -> _Flagged:
     parts = [each.mass for each in group if not masses.is_unmeasured(each.mass)]
-    mass = masses.total(parts)
-    flags = ["fraction_missing"] if len(parts) < fractions else []
+    mass = masses.total([each.mass for each in group])
+    flags = ["fraction_missing"] if 0 < len(parts) < fractions else []
     if mass.value is not None and any(part.non_detect for part in parts):
         flags.append("partly_non_detect")
     return dataclasses.replace(group[0], fraction="total", mass=mass, row=0), flags
@@ -46,7 +61,7 @@ def mean_blanks(blanks: Iterable[Measurement]) -> dict[Hashable, Mass]:
     The uncertainty is that of what one more blank would show, or else that of the analysis.
     """
     means = {}
-    for what, group in grouped(blanks, substance).items():
+    for what, group in grouped((each for each in blanks if each.mass.is_sound), substance).items():
         found = [each.mass for each in group if each.mass.value is not None]
         halves = [each.mass.limit / 2 for each in group if each.mass.non_detect and each.mass.limit]
         if found:

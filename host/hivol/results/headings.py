@@ -1,4 +1,4 @@
-"""The columns of a laboratory's sheet, under the names that laboratories give them."""
+"""The roles that a column of a laboratory's sheet can have, and other names for them."""
 
 from hivol.tables import Field
 
@@ -29,3 +29,24 @@ COLUMNS = (
     *(SAMPLE, ANALYTE, MASS, BEFORE, AFTER, OTHER_ID),
     *(UNIT, FRACTION, TYPE, LIMIT, UNCERTAINTY, CODE),
 )
+
+REPORTING_LIMIT = Field("reporting limit", "mass", ("rl", "loq"))
+LIMIT_UNIT = Field("limit unit")
+COMMENT = Field("comment")
+REPLICATE = Field("replicate")
+AREA = Field("area", "area")  # of the deposit, for a loading
+DILUTION = Field("dilution", "number")  # which is only named
+MULTIPLIER = Field("multiplier", "number")  # which only the user can give to a column
+# These ask a question, which the cells answer with yes or no.
+DETECTED, UNDETECTED = Field("detected"), Field("non-detect", aliases=("non detect",))
+VALID, VOID, BLANK = Field("valid"), Field("void"), Field("blank")
+
+ROLES = (
+    *(SAMPLE, ANALYTE, MASS, BEFORE, AFTER, UNIT, FRACTION, TYPE, REPLICATE, AREA),
+    *(LIMIT, REPORTING_LIMIT, LIMIT_UNIT, UNCERTAINTY, CODE, COMMENT),
+    *(DETECTED, UNDETECTED, VALID, VOID, BLANK, DILUTION, MULTIPLIER),
+)
+# And these are hivol's own findings.
+SERIES = Field("analyte", "mass")  # the masses of the analyte or the sample that heads it
+UNUSED = Field("ignore")
+DOUBTFUL = Field("?")  # it might change what a result means

@@ -1,25 +1,32 @@
 """Joins a laboratory's measurements to the archive's runs. Nothing in the sheet is dropped."""
 
-import dataclasses
+import functools
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol.results import masses
-from hivol.results.combining import blank_for, grouped, mean_blanks, with_totals
-from hivol.results.masses import Mass
+from hivol.results import believable, masses, near_misses
+from hivol.results.combining import blank_for, grouped, mean_blanks, with_means, with_totals
+from hivol.results.masses import Mass, Measurement
+from hivol.results.reading.account import Account
 from hivol.results.result import FORMAT, Result
-from hivol.results.sheet import Measurement, Sheet
+from hivol.results.sheet import Sheet
 from hivol.runs.archive import Archive
 from hivol.runs.summary import Entry
 from hivol.uncertainty import DEFAULTS, Assumptions, Budget
 
-_BLANK = re.compile(r"blank|(?<![a-z])(?:fb|blk)(?![a-z])", re.IGNORECASE)
-_NOT_OF_THE_FIELD = re.compile(r"lab|method|trip|solvent|reagent|instrument", re.IGNORECASE)
+_BLANK = re.compile(r"blank|(?<![a-z])(?:[flmt]b|blk)(?![a-z])", re.IGNORECASE)
+_NOT_OF_THE_FIELD = re.compile(
+    r"lab|method|trip|travel|solvent|reagent|instrument|lot|media|calib|proc"
+    r"|(?<![a-z])[lmt]b(?![a-z])",
+    re.IGNORECASE,
+)
 _NEAR_BLANK = 5
+_MOST_REMARKS = 20  # among the warnings. Each result keeps its own.
 
 
 @dataclass(frozen=True)
@@ -29,10 +36,17 @@ class Results:
     duplicates: list[str]  # that several runs have, or that the sheet repeats
     runs_without_results: list[str]  # that sampled within the sheet's period
     warnings: list[str]
+    account: Account = field(default_factory=Account)  # of how the sheet was read
 
     def to_json(self) -> Json:
         heading = {"kind": "results", "format": FORMAT}
-        return heading | vars(self) | {"results": [result.to_json() for result in self.results]}
+        results = [result.to_json() for result in self.results]
+        return (
+            heading
+            | {"account": None}
+            | vars(self)
+            | {"account": self.account.to_json(), "results": results}
+        )
 
 
 def join(
@@ -42,29 +56,55 @@ def join(
     *,
     blanks: Collection[str] = (),
     subtract_blanks: bool = False,
+    ceiling_ug_m3: float | None = None,
 ) -> Results:
-    """`blanks` are the ids of field blanks that the sheet does not mark as such."""
-    joiner = _Joiner(archive, assumptions, {_key(name) for name in blanks})
+    """`blanks` are the ids of field blanks that the sheet does not mark as such.
+
+    `ceiling_ug_m3` replaces hivol's own idea of the most that the air can hold.
+    """
+    joiner = _Joiner(archive, assumptions, {_key(name) for name in blanks}, ceiling_ug_m3)
     return joiner.join(sheet, subtract_blanks)
 
 
+def sample_finder(archive: Archive) -> Callable[[str], bool]:
+    """Whether a run has that id, for `read_sheet`. The archive is read only if it is asked."""
+
+    @functools.cache
+    def ids() -> set[str]:
+        runs = [entry.run for entry in archive.runs().entries]
+        return {_key(name) for run in runs for name in (run.sample_id, run.run_id) if name}
+
+    return lambda name: _key(name) in ids()
+
+
+class _Sample(NamedTuple):
+    identity: str  # one sample may stand in a sheet under its own id and under its run's
+    is_blank: bool
+    runs: list[Entry]
+
+
 class _Joiner:
-    def __init__(self, archive: Archive, assumptions: Assumptions, blanks: set[str]) -> None:
+    def __init__(
+        self, archive: Archive, assumptions: Assumptions, blanks: set[str], ceiling: float | None
+    ) -> None:
         listing = archive.runs()
+        self._ceiling = ceiling
         self._archive, self._assumptions, self._named_blanks = archive, assumptions, blanks
         self._entries, self._warnings = listing.entries, listing.problems
         self._runs = grouped(self._entries, lambda entry: _key(entry.run.sample_id))
         self._runs |= {entry.pulled.run_id: [entry] for entry in self._entries}
         self._budgets: dict[str, Budget | None] = {}
+        self._samples: dict[tuple[str, str], _Sample] = {}
 
     def join(self, sheet: Sheet, subtract: bool) -> Results:
         if unknown := self._named_blanks - {_key(each.sample_id) for each in sheet.measurements}:
             raise InputError(f"The sheet has no sample {min(unknown)!r}. Check the blank's id.")
-        rows = list(with_totals(sheet.measurements, self._identity))
+        measurements = list(with_means(sheet.measurements, self._identity))
+        rows = list(with_totals(measurements, self._identity))
         blanks = mean_blanks(each for each, _ in rows if self._is_field_blank(each))
         if subtract and not blanks:
             self._warnings.append("No field blank has a detected mass, so none was subtracted.")
-        samples = grouped(sheet.measurements, lambda each: (self._identity(each), each.analyte))
+        samples = grouped(measurements, lambda each: (self._identity(each), each.analyte))
         results = [
             self._result(
                 each,
@@ -80,7 +120,11 @@ class _Joiner:
             unmatched,
             _ids_flagged(results, "duplicate", "several_runs"),
             self._left_over(results),
-            sheet.warnings + self._warnings + self._near_misses(unmatched),
+            sheet.warnings
+            + self._warnings
+            + _remarks(results)
+            + near_misses.hints(unmatched, self._entries),
+            sheet.account,
         )
 
     def _matches(self, sample_id: str) -> list[Entry]:
@@ -88,10 +132,15 @@ class _Joiner:
         key = _key(sample_id)
         return self._runs.get(key) or self._runs.get(re.sub(r"^'(?=[-=+@])", "", key), [])
 
+    def _sample(self, each: Measurement) -> _Sample:
+        if (key := (each.sample_id, each.kind)) not in self._samples:
+            found = [] if (is_blank := self._is_blank(each)) else self._matches(each.sample_id)
+            identity = found[0].pulled.run_id if len(found) == 1 else "\n".join(key)
+            self._samples[key] = _Sample(identity, is_blank, found)
+        return self._samples[key]
+
     def _identity(self, each: Measurement) -> str:
-        """One sample may stand in a sheet under its own id and under its run's."""
-        found = [] if self._is_blank(each) else self._matches(each.sample_id)
-        return found[0].pulled.run_id if len(found) == 1 else f"{each.sample_id}\n{each.kind}"
+        return self._sample(each).identity
 
     def _is_blank(self, each: Measurement) -> bool:
         by_name = _BLANK.search(each.sample_id) and not self._matches(each.sample_id)
@@ -100,29 +149,40 @@ class _Joiner:
         )
 
     def _is_field_blank(self, each: Measurement) -> bool:
+        if not self._sample(each).is_blank:
+            return False
         other = _NOT_OF_THE_FIELD.search(each.kind if _BLANK.search(each.kind) else each.sample_id)
-        return _key(each.sample_id) in self._named_blanks or (self._is_blank(each) and not other)
+        return _key(each.sample_id) in self._named_blanks or not other
 
     def _result(
         self, each: Measurement, flags: list[str], blank: Mass | None, subtract: bool
     ) -> Result:
-        mass, found = each.mass, self._matches(each.sample_id)
-        result = Result(
-            *(each.sample_id, each.analyte, each.fraction, each.row or None),
-            *(mass.value, mass.non_detect, mass.limit, mass.code),
-            flags=flags + (["not_measured"] if masses.is_unmeasured(mass) else []),
-        )
-        if self._is_blank(each):
-            return _flagged(result, "blank")
+        mass, (_, is_blank, found) = each.mass, self._sample(each)
+        flags = flags + ["not_measured"] * masses.is_unmeasured(mass)
+        more: Json = {"sample_id": each.sample_id}
         if len(found) != 1:
-            return _flagged(result, "several_runs" if found else "unmatched")
-        volume = self._budget(found[0])
-        result = _of_run(result, found[0], volume)
-        if blank and mass.value is not None and mass.value < _NEAR_BLANK * (blank.value or 0):
-            result = _flagged(result, "near_blank")
-        if volume and volume.value:
-            return _divided(result, mass, blank if subtract else None, volume)
-        return result
+            flags.append("blank" if is_blank else "several_runs" if found else "unmatched")
+        else:
+            volume = self._budget(found[0])
+            more |= _of_run(found[0], volume, flags)
+            if blank and mass.value is not None and mass.value < _NEAR_BLANK * (blank.value or 0):
+                flags.append("near_blank")
+            if volume and volume.value:
+                mass = believable.judged(mass, each.analyte, volume.value, self._ceiling)
+                more |= _divided(mass, blank if subtract else None, volume, flags)
+            more["valid"] = more["valid"] and mass.is_sound
+        return Result(
+            analyte=each.analyte,
+            fraction=each.fraction,
+            row=each.row or None,
+            mass_ug=mass.value,
+            non_detect=mass.non_detect,
+            limit_ug=mass.limit,
+            lab_qualifier=mass.code,
+            flags=[*flags, *mass.flags],
+            remarks=list(mass.remarks),
+            **more,
+        )
 
     def _budget(self, entry: Entry) -> Budget | None:
         run_id = entry.pulled.run_id
@@ -145,70 +205,58 @@ class _Joiner:
             if starts[0] <= run.start <= starts[-1]
         ]
 
-    def _near_misses(self, unmatched: Iterable[str]) -> list[str]:
-        alike = {
-            _loose(run.sample_id): entry.run.sample_id
-            for entry in self._entries
-            for run in (entry.pulled, entry.run)
-        }
-        return [
-            f"No run has sample {name!r}, but one has {alike[_loose(name)]!r}. "
-            "If they are the same, correct the sheet."
-            for name in unmatched
-            if _loose(name) and _loose(name) in alike
-        ]
 
-
-def _of_run(result: Result, entry: Entry, volume: Budget | None) -> Result:
+def _of_run(entry: Entry, volume: Budget | None, flags: list[str]) -> Json:
+    """The fields that a result takes from its run. It adds to `flags`."""
     run = entry.run
     marks = {"invalid_run": not run.valid, "recomputed": entry.recomputations}
     marks |= {"run_changed": volume is None, "check_qualified": "check_qualified" in run.flags}
-    return dataclasses.replace(
-        _flagged(result, *(flag for flag, applies in marks.items() if applies)),
+    flags += (flag for flag, applies in marks.items() if applies)
+    return {
         **{name: getattr(run, name) for name in ("run_id", "sampler", "start", "end")},
-        sample_id=run.sample_id or result.sample_id,
-        volume_std_m3=volume.value if volume else None,
-        volume_uncertainty_m3=round(volume.expanded, 6) if volume else None,
-        reference_c=run.reference_c,
-        valid=run.valid and volume is not None and "duplicate" not in result.flags,
-        run_flags=run.flags,
-    )
+        **({"sample_id": run.sample_id} if run.sample_id else {}),
+        "volume_std_m3": volume.value if volume else None,
+        "volume_uncertainty_m3": round(volume.expanded, 6) if volume else None,
+        "reference_c": run.reference_c,
+        "valid": run.valid and volume is not None and "duplicate" not in flags,
+        "run_flags": run.flags,
+    }
 
 
-def _divided(result: Result, mass: Mass, blank: Mass | None, volume: Budget) -> Result:
-    """C = (m − b) / V."""
-    result = dataclasses.replace(result, limit_ug_m3=mass.limit and mass.limit / volume.value)
+def _divided(mass: Mass, blank: Mass | None, volume: Budget, flags: list[str]) -> Json:
+    """C = (m − b) / V. It adds to `flags`."""
+    limit = {"limit_ug_m3": mass.limit and mass.limit / volume.value}
     if mass.value is None:
-        return result
+        return limit
     subtracted = blank.value if blank else None
     value = (mass.value - (subtracted or 0)) / volume.value
     parts = {name: abs(value) * part / volume.value for name, part in volume.components.items()}
     parts["mass"] = mass.standard_uncertainty / volume.value
     if blank:
         parts["blank"] = blank.standard_uncertainty / volume.value
-        result = _flagged(result, "blank_subtracted")
+    flags += ["blank_subtracted"] * bool(blank) + ["negative"] * (value < 0)
     budget = Budget(value, parts)
-    return dataclasses.replace(
-        _flagged(result, "negative") if value < 0 else result,
-        blank_ug=subtracted,
-        concentration_ug_m3=value,
-        uncertainty_ug_m3=budget.expanded,
-        budget=budget.rows(),
-    )
+    return limit | {
+        "blank_ug": subtracted,
+        "concentration_ug_m3": value,
+        "uncertainty_ug_m3": budget.expanded,
+        "budget": budget.rows(),
+    }
 
 
-def _flagged(result: Result, *flags: str) -> Result:
-    return dataclasses.replace(result, flags=[*result.flags, *flags])
+def _remarks(results: Iterable[Result]) -> list[str]:
+    first: dict[str, str] = {}
+    for each in results:
+        for remark in each.remarks:
+            first.setdefault(remark, f"{each.sample_id}, {each.analyte}: {remark}")
+    said, more = list(first.values()), len(first) - _MOST_REMARKS
+    return said[:_MOST_REMARKS] + [f"--json and -o list {more} more such cells."] * (more > 0)
 
 
 def _ids_flagged(results: Iterable[Result], *flags: str) -> list[str]:
     return list(dict.fromkeys(each.sample_id for each in results if set(flags) & set(each.flags)))
 
 
+@functools.lru_cache(maxsize=4096)
 def _key(sample_id: str) -> str:
     return " ".join(unicodedata.normalize("NFC", sample_id).split())
-
-
-def _loose(sample_id: str) -> str:
-    """Without what typists and spreadsheets change: case, punctuation and leading zeros."""
-    return "".join(word.lstrip("0") for word in re.findall(r"\d+|[^\W\d_]+", sample_id.casefold()))

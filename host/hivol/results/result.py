@@ -21,6 +21,17 @@ FLAGS = {
     "fraction_missing": "The total lacks a fraction that other samples have.",
     "blank_subtracted": "The mean of the field blanks was subtracted.",
     "near_blank": "The mass is under five times the mean of the field blanks.",
+    "lab_rejected": "The laboratory rejected the result.",
+    "lab_void": "The laboratory voided the sample.",
+    "unknown_qualifier": "The sheet says something of it that hivol does not know. Give --code.",
+    "implausible": "The figure cannot be right. A warning says which cell to look at.",
+    "estimated": "The laboratory calls the mass an estimate.",
+    "below_reporting_limit": "The mass was detected, and is under the reporting limit.",
+    "below_detection_limit": "The laboratory gives a mass that is under its detection limit.",
+    "lab_blank": "The laboratory found the analyte in its own blank too.",
+    "holding_time": "The sample was analysed late.",
+    "over_range": "The mass is above the instrument's calibrated range.",
+    "replicates": "The mass is the mean of several analyses.",
 }
 
 
@@ -49,12 +60,14 @@ class Result:
     volume_std_m3: float | None = None
     volume_uncertainty_m3: float | None = None
     reference_c: float | None = None
-    valid: bool = False  # of a valid run, and neither unmatched nor a duplicate
+    valid: bool = False  # of a valid run, a sound mass, and neither unmatched nor a duplicate
     run_flags: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # which cell to look at, and why
 
     def to_json(self) -> Json:
         return dict(vars(self))
 
     @classmethod
     def from_json(cls, document: Json) -> Self:
+        document = {"remarks": []} | document  # which version 0.4.0 did not have
         return cls(**{name: document[name] for name in cls.__dataclass_fields__})

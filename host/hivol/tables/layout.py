@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from hivol import numerals
-from hivol.tables import fields
+from hivol.tables import fields, stacking
 from hivol.tables.fields import Field, Match
 from hivol.tables.grid import Grid, Value, as_text, is_comment, is_error
 from hivol.tables.labels import Labelled, labelled_values, split_label
@@ -46,14 +46,24 @@ class Header:
 
 
 def find_header(grid: Grid, columns: Sequence[Field], roles: Roles = NO_ROLES) -> Header | None:
-    """The row, with its row of units if it has one, that names the most columns."""
-    rows = [[as_text(value) for value in row] for row in grid.rows[: HEADER_ROWS + 1]]
-    headers = [
-        _header_at(index, row, below, columns, roles)
-        for index, (row, below) in enumerate(zip_longest(rows, rows[1:], fillvalue=[""]))
-        if any(row)
-    ]
-    best = max(headers, key=lambda each: (each.score, _width(each)), default=None)
+    """The row or the two rows, with any row of units, that name the most columns."""
+    rows = [[as_text(value) for value in row] for row in grid.rows[: HEADER_ROWS + 2]] + [[], []]
+
+    def headed(first: int, end: int, headings: list[str]) -> Header:
+        alone = Header(first, end, headings, _matches(headings, columns, roles))
+        return _with_units(alone, rows[end], columns, roles)
+
+    headers = {at: headed(at, at + 1, row) for at, row in enumerate(rows[:HEADER_ROWS]) if any(row)}
+    for at, upper in headers.items():
+        if (
+            upper.first == at
+            and upper.end == at + 1
+            and (stacked := stacking.stack(rows[at], rows[at + 1]))
+        ):
+            both, lower = headed(at, at + 2, stacked), headers.get(at + 1, upper)
+            if both.score[0] >= lower.score[0] and both.score > upper.score:
+                headers[at] = headers[at + 1 if lower is not upper else at] = both
+    best = max(headers.values(), key=lambda each: (each.score, _width(each)), default=None)
     return best if best and best.score[0] else None
 
 
@@ -74,14 +84,11 @@ def data_rows(
     return indices
 
 
-def _header_at(
-    index: int, row: list[str], below: list[str], columns: Sequence[Field], roles: Roles
-) -> Header:
-    alone = Header(index, index + 1, row, _matches(row, columns, roles))
+def _with_units(alone: Header, below: list[str], columns: Sequence[Field], roles: Roles) -> Header:
     if not _holds_units(below, alone):
         return alone
-    headings = [_joined(name, unit) for name, unit in zip_longest(row, below, fillvalue="")]
-    joined = Header(index, index + 2, headings, _matches(headings, columns, roles))
+    headings = [_joined(*pair) for pair in zip_longest(alone.headings, below, fillvalue="")]
+    joined = Header(alone.first, alone.end + 1, headings, _matches(headings, columns, roles))
     return joined if joined.score[0] >= alone.score[0] else alone
 
 

@@ -16,8 +16,13 @@ from hivol.tables.roles import Roles
 from hivol.tables.table import Column, Row, Table
 
 _SPLIT_NUMBER = (
-    "A decimal comma seems to have split a number in two. Use decimal points, or put semicolons "
-    "between the cells."
+    "A decimal comma or a thousands separator seems to have split a number in two. Use decimal "
+    "points alone, or put semicolons between the cells."
+)
+_SPLIT = re.compile(r"(?:^|,)[<-]?\d+,\d+(?:\.\d+)?,")
+_GROUP = re.compile(r"(?:^|,)[<-]?\d{1,3},\d{3}(?:\.\d+)?,")
+_SPLIT_NAME = re.compile(
+    r"(?:^|,)((?:[\dop]{1,2}'?,)+[\dop]{1,2}'?-[A-Za-z][^,]*|[^,(\[]*[(\[][^()\[\]]*,[^()\[\]]*[)\]][^,]*)"
 )
 
 
@@ -28,7 +33,7 @@ def read_table(
     *,
     sheet: str | None = None,
     encoding: str | None = None,
-    roles: Mapping[str, str] | None = None,
+    roles: Mapping[str, str] | Roles | None = None,
 ) -> Table:
     """Read a CSV, TSV, xlsx, xls or ods file, whatever its name ends in.
 
@@ -36,7 +41,7 @@ def read_table(
     below the table; one that is not among `columns` may also fill a column with its value.
     `roles` says, by heading or label, which field it holds, or `ignore`: see `Roles`.
     """
-    told = Roles(roles, [*columns, *settings])
+    told = roles if isinstance(roles, Roles) else Roles(roles, [*columns, *settings])
     grid, source, warnings = choosing.choose_grid(
         path, lambda each: _score(each, columns, told), sheet, encoding
     )
@@ -60,6 +65,7 @@ def _table(
             f"{source} has no readings under its header in row {header.first + 1}. Fill them in."
         )
     table = Table(source, header.first + 1, list(_columns(header, settings, roles)), Style())
+    table.delimiter = grid.delimiter
     table.rows = [Row(index + 1, grid.rows[index], table) for index in indices]
     taken = {*indices, *range(header.first, header.end)}
     around = [index for index in range(len(grid.rows)) if index not in taken]
@@ -140,9 +146,21 @@ def _repeated_settings(table: Table, settings: Sequence[Field]) -> list[Cell]:
 
 
 def _check_widths(table: Table, width: int) -> None:
-    for row in table.rows:
-        if any(as_text(value)[:1].isdigit() for value in row.values[width:]):
+    """A comma that splits a cell makes its row longer, if only by an empty cell at the end."""
+    are_alike = len({len(row.values) for row in table.rows}) == 1
+    for row in (row for row in table.rows if len(row.values) > width):
+        line = ",".join(map(as_text, row.values))[:1000]
+        beyond = [as_text(value) for value in row.values[width:]]
+        is_shifted = not any(beyond) and (not are_alike or len(table.rows) == 1)
+        is_shifted = is_shifted and bool(
+            _SPLIT.search(line) if not are_alike else _GROUP.search(line)
+        )
+        name = _SPLIT_NAME.search(line)
+        if is_shifted or any(text[:1].isdigit() for text in beyond) or (name and any(beyond)):
+            advice = (
+                f'Put the name in quotation marks, as in "{name[1]}".' if name else _SPLIT_NUMBER
+            )
             raise InputError(
                 f"{table.source}, row {row.number}: {len(row.values)} cells stand under "
-                f"{width} headings. {_SPLIT_NUMBER}"
+                f"{width} headings. {advice}"
             )

@@ -51,12 +51,13 @@ class Budget:
 
     def rows(self) -> list[Json]:
         """Each component, as a percentage of the value and with its share of the variance."""
+        standard = self.standard
         return [
             {
                 "name": name,
                 "standard_uncertainty": amount,
                 "percent": self.percent(amount),
-                "share_percent": 100 * (amount / self.standard) ** 2 if amount else 0.0,
+                "share_percent": 100 * (amount / standard) ** 2 if amount else 0.0,
             }
             for name, amount in self.components.items()
         ]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
+from operator import mul
 
 from hivol.calibration import Calibration
 from hivol.uncertainty.assumptions import Assumptions
@@ -67,10 +69,14 @@ def method_bias(
 
 
 def _mean_state(minutes: Sequence[Minute]) -> State:
+    columns = dict(zip(Minute._fields, zip(*minutes, strict=True), strict=True))
+
     def mean(name: str) -> float | None:
-        pairs = [(getattr(minute, name), minute.sampled_ms) for minute in minutes]
-        weight = sum(ms for value, ms in pairs if value is not None)
-        return math.fsum((value or 0) * ms for value, ms in pairs) / weight if weight else None
+        values, weights = columns[name], columns["sampled_ms"]
+        if None in values:
+            known = [value is not None for value in values]
+            values, weights = tuple(compress(values, known)), tuple(compress(weights, known))
+        return math.fsum(map(mul, values, weights)) / sum(weights) if any(weights) else None
 
     dp_pa, kelvin, pascal, rh, drop_pa = map(mean, State.__dataclass_fields__)
     return State(dp_pa or 0, kelvin or 0, pascal or 0, rh or 0, drop_pa)

@@ -4,10 +4,12 @@ from pathlib import Path
 
 import click
 
+from hivol import files
 from hivol.cli import options, output
 from hivol.cli.archive_options import LabOptions, assume_option, check_target, lab_options
 from hivol.cli.board import archive_option
-from hivol.cli.views.result import print_results, warn_of_joining
+from hivol.cli.views.result import print_account, print_results, print_results_json, warn_of_joining
+from hivol.errors import InputError
 from hivol.export.tables import result_rows
 from hivol.runs.archive import Archive
 from hivol.tables import write_table
@@ -19,6 +21,8 @@ from hivol.uncertainty import Assumptions
     epilog=output.example(
         "hivol results weights.csv --archive site-a",
         "hivol results pah.xlsx --subtract-blanks --assume analysis_percent=12 -o results.xlsx",
+        "hivol results metals.csv --column 'Catch=mass (ug)' --code Q=estimated",
+        "hivol results metals.csv --draft-lab acme.toml",
     ),
 )
 @click.argument("lab_file", type=options.FILE)
@@ -26,6 +30,7 @@ from hivol.uncertainty import Assumptions
 @click.option("-o", "--output", "target", type=options.FILE, help="Save as .csv, .tsv or .xlsx.")
 @click.option("--budget", "budgets", is_flag=True, help="Print each concentration's budget.")
 @lab_options
+@click.option("--draft-lab", "draft", type=options.FILE, help="Draft a file for --lab, and stop.")
 @assume_option
 @output.json_option
 def command(
@@ -36,20 +41,35 @@ def command(
     lab: LabOptions,
     assumptions: Assumptions,
     as_json: bool,
+    draft: Path | None = None,
 ) -> None:
     """Turn a laboratory's masses into concentrations, with their uncertainty.
 
     LAB_FILE has a `sample` column, and either `before (g)` and `after (g)`, or `analyte` and
-    `mass (ng)`, or a column for each analyte, such as `Pyrene (ng)`.
+    `mass (ng)`, or a column for each analyte, such as `Pyrene (ng)`. The output begins
+    with how it was read. Correct that with --column and --code.
     """
+    if draft:
+        _write_draft(draft, lab.draft(lab_file), as_json)
+        return
     results = lab.results(lab_file, Archive(archive), assumptions)
     if target:
         check_target(target, archive, lab_file)
         write_table(target, result_rows(results.results))
     if as_json:
-        output.print_json(results.to_json())
+        print_results_json(results)
     else:
+        print_account(results.account)
         print_results(results.results, budgets)
-    warn_of_joining(results)
+    warn_of_joining(results, with_account=as_json)
     if target:
         output.note(f"Wrote {target}.")
+
+
+def _write_draft(path: Path, text: str, as_json: bool) -> None:
+    if path.exists():
+        raise InputError(f"{path} exists, and may hold your own words. Choose another name.")
+    files.write_bytes(path, text.encode())
+    if as_json:
+        output.print_json({"file": str(path)})
+    output.note(f"Wrote {path}. Check it, and give it with --lab.")

@@ -1,5 +1,7 @@
 """Concentrations and uncertainty budgets, as people read them."""
 
+import dataclasses
+import json
 import math
 import statistics
 from collections.abc import Iterable, Sequence
@@ -10,11 +12,32 @@ from hivol.cli import figures, output
 from hivol.cli.columns import print_columns
 from hivol.files import Json
 from hivol.results import FLAGS, Result, Results
+from hivol.results.reading.account import Account
 from hivol.results.sheet import PARTICULATE
 from hivol.uncertainty import LABELS
 
 _UNITS = (("µg/m³", 1.0), ("ng/m³", 1e3), ("pg/m³", 1e6))
 _MOST_NAMED = 20
+_BATCH = 1000
+
+
+def print_account(account: Account) -> None:
+    output.print_fields(account.lines())
+    click.echo()
+
+
+def print_results_json(results: Results) -> None:
+    """A line for each result, because the whole text would not fit in memory."""
+    document = dataclasses.replace(results, results=[]).to_json()
+    head, _, tail = json.dumps(document, indent=2).partition('\n  "results": []')
+    encode, last = json.JSONEncoder(allow_nan=False).encode, len(results.results) - 1
+    click.echo(f'{head}\n  "results": [')
+    for start in range(0, last + 1, _BATCH):
+        lines = (
+            f"    {encode(each.to_json())}" for each in results.results[start : start + _BATCH]
+        )
+        click.echo(",\n".join(lines) + "," * (start + _BATCH <= last))
+    click.echo(f"  ]{tail}")
 
 
 def print_results(results: Sequence[Result], budgets: bool = False) -> None:
@@ -43,7 +66,9 @@ def print_budget(rows: Iterable[Json], unit: str, scale: float = 1) -> None:
     print_columns(headers, cells, text_columns=(0,))
 
 
-def warn_of_joining(results: Results) -> None:
+def warn_of_joining(results: Results, with_account: bool = True) -> None:
+    for label, text in results.account.lines() if with_account else ():
+        output.note(f"{label}: {text}")
     lists = {
         "No run has these sample ids": results.unmatched,
         "These ids are repeated in the sheet, or belong to several runs": results.duplicates,

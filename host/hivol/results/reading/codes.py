@@ -1,0 +1,157 @@
+"""What a laboratory's codes mean: its qualifiers, its kinds of sample, and its comments.
+
+The letters are those of the US EPA's Contract Laboratory Program, which most laboratories follow.
+"""
+
+import functools
+import re
+from collections.abc import Mapping
+
+from hivol import numerals, units
+from hivol.errors import InputError
+
+# A mark is one of these, or a flag of a result.
+NON_DETECT, MISSING = "non_detect", "missing"
+UNDER_RL = "under_reporting_limit"  # which some laboratories write for a non-detect
+FIELD_BLANK, OTHER_BLANK, QC, REPEAT = "field_blank", "other_blank", "qc", "repeat"
+UNKNOWN, VOID, REJECTED = "unknown_qualifier", "lab_void", "lab_rejected"
+KINDS = frozenset({FIELD_BLANK, OTHER_BLANK, QC, REPEAT})
+
+Marks = frozenset[str]
+NO_MARKS: Marks = frozenset()
+
+# What the user may say that a code means
+MEANINGS = {
+    "valid": "",
+    "non-detect": NON_DETECT,
+    "estimated": "estimated",
+    "below-reporting-limit": "below_reporting_limit",
+    "rejected": REJECTED,
+    "void": VOID,
+    "missing": MISSING,
+    "field-blank": FIELD_BLANK,
+    "other-blank": OTHER_BLANK,
+    "qc": QC,
+}
+
+_UNDER = r"(?:<=?|≤|below|less than|under) ?(?:the )?"
+_QUALIFIERS = {
+    "": r"|=|-+|0|ok|good|valid(?:ated)?|pass(?:ed)?|accept(?:ed|able)|approved|final|complete"
+    r"|none|n/?a|null|nan|detect(?:ed)?|v0|d|diluted|reported|released",
+    NON_DETECT: rf"u|n\.? ?d\.?|n/d|<=?|≤|lt|bdl|bmdl|blod|(?:not|non|un)[ -]?detect(?:ed)?"
+    rf"|{_UNDER}(?:[mi]?dl|lod|(?:method )?detection(?: limit)?)|less than",
+    UNDER_RL: rf"bql|bloq|brl|{_UNDER}(?:m?rl|rdl|lo[qr]|[epsm]?ql|(?:reporting|quant\w+) limit)",
+    "below_reporting_limit": r"dnq|trace|detected,? not quantified",
+    "estimated": r"j[+-]?|est\.?|estimated?(?: value)?|~",
+    "lab_blank": r"b",
+    "holding_time": r"h|ht",
+    "over_range": r"e",
+    REJECTED: r"r|rej(?:ect(?:ed)?)?|unusable|fail(?:ed)?|do not use",
+    VOID: r"void(?:ed)?|invalid(?:ated)?|not valid|cancell?ed",
+    MISSING: r"missing|lost|n[rs]|no (?:sample|data|result)|not (?:analy[sz]ed|reported|measured)",
+}
+_BLANK = r"(?:blank|blk|bl)"
+_KINDS = {
+    FIELD_BLANK: rf"(?:field ?)?{_BLANK}(?: filter| sample)?|fb|fbl?k|field filter blank",
+    OTHER_BLANK: rf"[a-z ]+ ?{_BLANK}|[lmtre]b|lmb|lrb|[ic]cb|mblk",
+    QC: r"lcsd?|msd?|bsd?|lf[bm]|[ic]cv|[sc]rm|surr?|is|istd|opr|std"
+    r"|.*(?:spike|surrogate|standard|control|calibration|recovery|reference).*",
+    REPEAT: r"(?:lab(?:oratory)? )?(?:dup|duplicate|rep|replicate)|lr|ld",
+    "": r"|-+|n|s|sa|fs|reg|trg|target|normal|routine|regular|primary|ambient|exposed|field|air"
+    r"|(?:field |routine |air |regular )?(?:samp|sample)|pm ?(?:10|2\.?5)|tsp|quartz|teflon|ptfe"
+    r"|nylon|glass(?: fib(?:er|re))?|filter|puf|xad|col?located|fd|field duplicate|result",
+}
+_JOINED_LETTERS = re.compile(r"[UJBDEH]{2,3}|UR")
+_SAYS_VOID = re.compile(
+    r"(?:(?:sample|filter|result) (?:is |was )?)?"
+    r"(?:(void(?:ed)?|invalid(?:ated)?)|rejected)\b(?!\?)"
+)
+_ALARMING = re.compile(
+    r"(?<!not )(?<!no )\b(?:void|invalid|not valid|reject|do not (?:use|report)|discard|unusable"
+    r"|torn|tear|ripped|damaged|contaminat|dropped|lost\b|suspect|fail|pinhole|wet\b)"
+)
+
+
+class Codes:
+    """`told` has the user's meaning for a code, which goes before hivol's own."""
+
+    def __init__(self, told: Mapping[str, str]) -> None:
+        self._told = {_key(code): _mark(code, meaning) for code, meaning in told.items()}
+        self.qualifier = functools.cache(self._qualifier)
+        self.kind = functools.cache(self._kind)
+        self.comment = functools.cache(self._comment)
+
+    def told(self, text: str) -> Marks | None:
+        return self._told.get(_key(text)) if self._told else None
+
+    def _qualifier(self, text: str) -> Marks:
+        """One cell may hold several, as in `J, B` and `UJ`."""
+        if (whole := self._single(text)) is not None:
+            return whole
+        parts = [part for part in re.split(r"[\s,;/|()]+", numerals.plain(text)) if part]
+        if len(parts) == 1 and (_JOINED_LETTERS.fullmatch(parts[0]) or self._told):
+            parts = list(parts[0]) if self._are_letters(parts[0]) else parts
+        if parts and parts != [text]:
+            marks = NO_MARKS.union(*map(self.qualifier, parts))
+            return marks if UNKNOWN not in marks else _said_void(text) or marks
+        return frozenset({UNKNOWN})
+
+    def _are_letters(self, code: str) -> bool:
+        others = "".join(letter for letter in code if self.told(letter) is None)
+        return code == "UR" or (len(code) <= 3 and set(others) <= set("UJBDEH"))
+
+    def _single(self, text: str) -> Marks | None:
+        if (told := self.told(text)) is not None:
+            return told
+        own = _look_up(_QUALIFIERS, _key(text))
+        return own if own is not None else _look_up(_KINDS, _kind_key(text)) or None
+
+    def _kind(self, text: str) -> Marks | None:
+        """None if it is not known. A column of kinds may also say `void`."""
+        if (told := self.told(text)) is not None:
+            return told
+        if "spike" in (key := _kind_key(text)):
+            return frozenset({QC})
+        return own if (own := _look_up(_KINDS, key)) is not None else self.comment(text) or None
+
+    def _comment(self, text: str) -> Marks:
+        """Free text counts if it is a code, and needs the user's word if it sounds like trouble."""
+        if (told := self.told(text)) is not None:
+            return told
+        if UNKNOWN not in (marks := self.qualifier(text)):
+            return marks
+        if said := _said_void(text):
+            return said
+        return frozenset({UNKNOWN}) if is_alarming(text) else NO_MARKS
+
+
+def is_alarming(text: str) -> bool:
+    return bool(_ALARMING.search(_key(text)))
+
+
+def _said_void(text: str) -> Marks:
+    said = _SAYS_VOID.match(_key(text))
+    return frozenset({VOID if said[1] else REJECTED}) if said else NO_MARKS
+
+
+def _look_up(table: Mapping[str, str], key: str) -> Marks | None:
+    marks = (mark for mark, pattern in table.items() if re.fullmatch(pattern, key))
+    return None if (mark := next(marks, None)) is None else frozenset(filter(None, [mark]))
+
+
+def _mark(code: str, meaning: str) -> Marks:
+    if (key := re.sub("[ _]", "-", _key(meaning))) not in MEANINGS:
+        raise InputError(
+            f"{units.shorten(meaning)!r}, given for {units.shorten(code)!r}, is not a meaning of a "
+            f"code. Choose from: {', '.join(MEANINGS)}."
+        )
+    return frozenset(filter(None, [MEANINGS[key]]))
+
+
+def _key(text: str) -> str:
+    return numerals.plain(text[:500]).casefold()
+
+
+def _kind_key(text: str) -> str:
+    """`Field_Blank 2` is a field blank."""
+    return re.sub(r"(?<=blank) ?#?\d+$", "", re.sub(r"(?<=\w)[_-]", " ", _key(text)))

@@ -1,0 +1,95 @@
+"""What a row's qualifiers, comments, kinds and answers say of one of its masses."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from hivol.results import headings as h
+from hivol.results.reading import codes
+from hivol.results.reading.account import Account
+from hivol.results.reading.codes import NO_MARKS, Codes, Marks
+from hivol.results.reading.columns import NO, YES, Placed
+from hivol.results.result import FLAGS
+from hivol.tables import Row
+from hivol.tables.grid import as_text
+
+# What yes means under each question, and what no means
+_ANSWERS = {
+    h.DETECTED: ("", codes.NON_DETECT),
+    h.UNDETECTED: (codes.NON_DETECT, ""),
+    h.VALID: ("", codes.VOID),
+    h.VOID: (codes.VOID, ""),
+    h.BLANK: (codes.FIELD_BLANK, ""),
+}
+_WORDS = {mark: meaning for meaning, mark in codes.MEANINGS.items()}
+_WORDS |= {codes.UNDER_RL: "under the reporting limit", codes.REPEAT: "a replicate"}
+
+
+@dataclass
+class Said:
+    marks: Marks = NO_MARKS
+    codes: list[str] = field(default_factory=list)  # as the laboratory wrote them
+    kind: str = ""
+    remarks: list[str] = field(default_factory=list)
+
+
+class Marker:
+    """It keeps each code that it meets in the account."""
+
+    def __init__(self, known: Codes, account: Account) -> None:
+        self._known, self._account = known, account
+        self._noted: set[str] = set()
+        self.unknown_kinds: dict[str, None] = {}
+
+    def read(self, row: Row, columns: Iterable[Placed]) -> Said:
+        said, values = Said(), row.values
+        for each in columns:
+            if each.index < len(values) and (text := as_text(values[each.index])):
+                marks = self._marks(each, text)
+                is_answer = each.role in _ANSWERS and len(text) <= len("false")
+                if each.role is h.TYPE:
+                    said.kind = text
+                if marks or each.role is h.CODE:
+                    shown = f"{each.column.heading} {text}" if is_answer else text
+                    self.add(said, shown, marks, f"{each.letter}{row.number}")
+        return said
+
+    def add(self, said: Said, code: str, marks: Marks, cell: str) -> None:
+        code = " ".join("".join(filter(str.isprintable, code[:500])).split())
+        said.marks |= marks
+        if code and not (marks and marks <= codes.KINDS):
+            said.codes.append(code)
+        if codes.UNKNOWN in marks:
+            said.remarks.append(unknown_remark(code, cell))
+        if code and code not in self._noted:
+            self._noted.add(code)
+            if codes.UNKNOWN in marks:
+                self._account.unknown_codes.append(code)
+            else:
+                self._account.codes[code] = " and ".join(sorted(map(_in_words, marks))) or "valid"
+
+    def is_harmless(self, text: str) -> bool:
+        return not self._known.qualifier(text) or self._known.kind(text) == NO_MARKS
+
+    def _marks(self, each: Placed, text: str) -> Marks:
+        if each.role is h.COMMENT:
+            return self._known.comment(text)
+        if each.role is h.TYPE:
+            if (kind := self._known.kind(text)) is None:
+                self.unknown_kinds[text] = None
+            return kind or NO_MARKS
+        if each.role in _ANSWERS and (YES.fullmatch(text) or NO.fullmatch(text)):
+            return frozenset(filter(None, [_ANSWERS[each.role][not YES.fullmatch(text)]]))
+        marks = self._known.qualifier(text)
+        is_null_code = each.role is h.VOID and codes.UNKNOWN in marks
+        return frozenset({codes.VOID}) if is_null_code else marks
+
+
+def unknown_remark(code: str, cell: str) -> str:
+    return (
+        f"Cell {cell} says {code!r}. Say what that means, as in --code {f'{code}=valid'!r}, or "
+        "with estimated, non-detect, missing, rejected or void."
+    )
+
+
+def _in_words(mark: str) -> str:
+    return _WORDS.get(mark) or FLAGS[mark].rstrip(".").replace("The ", "that the ", 1)

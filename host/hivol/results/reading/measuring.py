@@ -1,0 +1,204 @@
+"""One series in one row, as a mass with its limits, its uncertainty and its qualifiers."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+
+from hivol.results import headings as h
+from hivol.results import masses
+from hivol.results.masses import Mass
+from hivol.results.reading import codes, weighing
+from hivol.results.reading.columns import Placed
+from hivol.results.reading.companions import Series
+from hivol.results.reading.marking import Marker, Said, unknown_remark
+from hivol.results.reading.values import Scale, Values, as_mass, scale_of
+from hivol.results.reading.weighing import Weight
+from hivol.results.reading.words import unit_kind
+from hivol.tables import Cell, Field, Row
+from hivol.tables.grid import Formatted, address, as_text
+from hivol.uncertainty import COVERAGE_FACTOR, Assumptions
+
+_ROLES = (
+    h.UNIT,
+    h.LIMIT,
+    h.REPORTING_LIMIT,
+    h.LIMIT_UNIT,
+    h.UNCERTAINTY,
+    h.AREA,
+    h.MULTIPLIER,
+    h.FRACTION,
+    h.REPLICATE,
+)
+_ROUNDING = 0.01  # of a net mass, beyond the error of weighing, by which it may be rounded
+
+
+@dataclass(frozen=True)
+class Context:
+    """What holds for the whole sheet."""
+
+    values: Values
+    marker: Marker
+    assumptions: Assumptions
+    unit: str | None
+    area_m2: float | None
+    multiplier: float
+    limit_rows: Mapping[Field, Row]  # where the limits have rows of their own
+    warnings: list[str]
+
+
+class Measurer:
+    def __init__(self, series: Series, context: Context) -> None:
+        self.series, self._context = series, context
+        self._own = {role: each for role in _ROLES if (each := series.one(role))}
+        self._limits: dict[Hashable, float | None] = {}  # which repeat from row to row
+
+    def text(self, row: Row, role: Field) -> str:
+        each = self._own.get(role)
+        return line_of(row, each) if each else ""
+
+    def unit(self, row: Row, each: Placed, named: str | None = None) -> str | None:
+        """`named` is one that stands in the analyte's name."""
+        unit = each.meaning.unit or named or self.text(row, h.UNIT) or self._context.unit
+        return unit and unit.strip("()[]")
+
+    def analysed(self, row: Row, said: Said, unit: str | None, is_net: bool = False) -> Mass:
+        given = self._context.assumptions
+        found = [self._one(row, each, said, unit) for each in self.series.values]
+        mass = masses.mean(found) if len(found) > 1 else found[0]
+        usual = abs(mass.value or 0) * given.analysis_percent / 100 / COVERAGE_FACTOR
+        if is_net:
+            mass, usual = weighing.checked(mass, given), weighing.uncertainty_ug(given)
+        return self._completed(row, mass, said, usual, unit)
+
+    def weighed(self, row: Row, said: Said) -> Mass:
+        series, given = self.series, self._context.assumptions
+        before, after = (self.weights(row, side, said) for side in (series.before, series.after))
+        mass = weighing.gain(before, after, given)
+        if series.values and not (before and after) and is_filled(row, series.values[0]):
+            return self.analysed(row, said, self.unit(row, series.values[0]), is_net=True)
+        if series.values and mass.value is not None:
+            self._compare_net(row, mass)
+        return self.gained(row, mass, said)
+
+    def gained(self, row: Row, gain: Mass, said: Said) -> Mass:
+        marked = as_mass(gain.value, said.marks, None, None, gain.cell)
+        if marked.non_detect:
+            marked = replace(marked, limit=self._read_limit(row, h.LIMIT, None) or marked.limit)
+        mass = replace(marked, flags=marked.flags + gain.flags, remarks=gain.remarks)
+        usual = weighing.uncertainty_ug(self._context.assumptions)
+        return self._completed(row, mass, said, usual, None)
+
+    def weights(
+        self, row: Row, columns: list[Placed], said: Said, unit: str | None = None
+    ) -> list[Weight]:
+        found = []
+        for each in columns:
+            cell = cell_of(row, each)
+            written = self._context.values.read(cell, Scale(unit or self.unit(row, each)))
+            where = address(row.number, each.index)
+            self._context.marker.add(said, written.code, written.marks, where)
+            found += [] if written.ug is None else [Weight(written.ug, where)]
+        if found:  # one of several weighings may be missing
+            said.marks -= {codes.MISSING} if len(columns) > len(found) else set()
+        return found
+
+    def _one(self, row: Row, each: Placed, said: Said, unit: str | None) -> Mass:
+        cell, where = cell_of(row, each), f"{each.letter}{row.number}"
+        unit = each.meaning.unit or unit
+        written = self._context.values.read(cell, scale := self._scale(row, unit, cell))
+        marks = said.marks | written.marks
+        if written.code:
+            own = Said(codes=said.codes, remarks=said.remarks)
+            self._context.marker.add(own, written.code, written.marks, where)
+        limit = self._limit(row, h.LIMIT, unit, scale)
+        reporting = self._limit(row, h.REPORTING_LIMIT, unit, scale)
+        if codes.NON_DETECT in written.marks and cell.text[:1] != "[" and not written.code:
+            limit = written.ug or limit  # `<0.5` is the limit itself
+        mass = as_mass(written.ug, marks, limit, reporting, where)
+        if codes.UNKNOWN in mass.flags and not said.remarks:
+            said.remarks.append(unknown_remark(" ".join(said.codes), where))
+        return mass
+
+    def _scale(self, row: Row, unit: str | None, cell: Cell) -> Scale:
+        area_m2, multiplier = self._context.area_m2, self._context.multiplier
+        if (each := self._own.get(h.MULTIPLIER)) and is_filled(row, each):
+            multiplier *= cell_of(row, each, h.MULTIPLIER).positive()
+        if (each := self._own.get(h.AREA)) and unit_kind(unit or "") == "loading":
+            area_m2 = area_m2 or cell_of(row, each, h.AREA).positive()
+        return scale_of(unit, area_m2, multiplier, cell)
+
+    def _limit(self, row: Row, role: Field, unit: str | None, scale: Scale) -> float | None:
+        each = self._own.get(role)
+        key = (role, each and text_of(row, each), self.text(row, h.LIMIT_UNIT), unit, scale)
+        if key not in self._limits or (each and each.meaning.unit and h.AREA in self._own):
+            self._limits[key] = self._read_limit(row, role, unit)
+        return self._limits[key]
+
+    def _read_limit(self, row: Row, role: Field, unit: str | None) -> float | None:
+        if (each := self._own.get(role)) and is_filled(row, each):
+            cell = cell_of(row, each)
+            unit = each.meaning.unit or self.text(row, h.LIMIT_UNIT) or unit or self.unit(row, each)
+        elif (limits := self._context.limit_rows.get(role)) and self.series.values:
+            cell = cell_of(limits, self.series.values[0])
+        else:
+            return None
+        if unit and unit_kind(unit) not in ("mass", "loading"):
+            return None
+        limit = self._context.values.read(cell, self._scale(row, unit, cell)).ug
+        return limit if limit and limit > 0 else None
+
+    def _completed(self, row: Row, mass: Mass, said: Said, usual: float, unit: str | None) -> Mass:
+        stated = None if mass.value is None else self._stated(row, mass.value, unit)
+        usual = usual if stated is None else abs(stated) / COVERAGE_FACTOR
+        standard = max(usual, mass.standard_uncertainty) * (mass.value is not None)
+        code, remarks = " ".join(dict.fromkeys(said.codes)), (*mass.remarks, *said.remarks)
+        measured = (mass.value, mass.non_detect, mass.limit, standard)
+        return Mass(*measured, code, mass.flags, remarks, mass.cell, mass.noise)
+
+    def _stated(self, row: Row, ug: float, unit: str | None) -> float | None:
+        """The laboratory's own uncertainty, which is taken to be expanded."""
+        if not ((each := self._own.get(h.UNCERTAINTY)) and is_filled(row, each)):
+            return None
+        cell = cell_of(row, each)
+        cell.refuse_error()
+        if not masses.is_result(text := cell.text.removeprefix("+/-").lstrip("± ")):
+            return None
+        if "%" in text or unit_kind(each.meaning.unit or "") == "percent":
+            return ug * cell.quantity("percent", text) / 100
+        cell = replace(cell, value=Formatted(text) if cell.decimal == "." else text)
+        unit = each.meaning.unit or unit or self.unit(row, each)
+        return self._context.values.read(cell, self._scale(row, unit, cell)).ug
+
+    def _compare_net(self, row: Row, gain: Mass) -> None:
+        cell = cell_of(row, self.series.values[0])
+        unit = self.unit(row, self.series.values[0]) or self.unit(row, self.series.after[0])
+        net = self._context.values.read(cell, Scale(unit)).ug
+        allowed = _ROUNDING * abs(gain.value or 0) + 1000 * self._context.assumptions.weighing_mg
+        if net is not None and abs(net - (gain.value or 0)) > allowed:
+            self._context.warnings.append(
+                f"The net mass in cell {address(cell.row, cell.column)}, {net / 1000:.6g} mg, is "
+                f"not the difference of {gain.cells}, {(gain.value or 0) / 1000:.6g} mg. hivol "
+                "used the difference. Ask the laboratory which is right."
+            )
+
+
+def is_filled(row: Row, each: Placed) -> bool:
+    return each.index < len(row.values) and row.values[each.index] != ""
+
+
+def text_of(row: Row, each: Placed) -> str:
+    return as_text(row.values[each.index]) if each.index < len(row.values) else ""
+
+
+def line_of(row: Row, each: Placed) -> str:
+    """As a name. Those repeat, so each is tidied once."""
+    if (text := text_of(row, each)) not in each.lines:
+        each.lines[text] = cell_of(row, each).line()
+    return each.lines[text]
+
+
+def cell_of(row: Row, each: Placed, role: Field | None = None) -> Cell:
+    """Errors name it by its heading."""
+    value = row.values[each.index] if each.index < len(row.values) else ""
+    table, unit = row.table, each.meaning.unit if role else None
+    style = table.column_styles.get(each.index, table.style)
+    return Cell(value, role or each.label, table.source, row.number, each.index, unit, style)

@@ -1,0 +1,191 @@
+"""One reading of one sheet, from its file to its measurements and its account."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from hivol import units
+from hivol.errors import InputError
+from hivol.results import headings as h
+from hivol.results.masses import Measurement
+from hivol.results.reading import refusals
+from hivol.results.reading.account import Account
+from hivol.results.reading.codes import UNKNOWN, Codes
+from hivol.results.reading.columns import place
+from hivol.results.reading.laboratory import Laboratory, Told
+from hivol.results.reading.lines import Lines
+from hivol.results.reading.marking import Marker
+from hivol.results.reading.meanings import meaning_of
+from hivol.results.reading.measuring import Context, text_of
+from hivol.results.reading.plan import WIDE, IsKnown, Plan, Planner
+from hivol.results.reading.rows import Walker
+from hivol.results.reading.told import SETTINGS, LabRoles
+from hivol.results.reading.values import Values
+from hivol.results.reading.words import unit_kind
+from hivol.tables import Field, Row, read_table
+from hivol.uncertainty import Assumptions
+
+MAX_MEASUREMENTS = 200_000
+_DEPOSIT_M2 = (1e-6, 0.1)  # from a spot of 1 mm² to twice a filter of 8 × 10 inches
+_MOST_WARNINGS = 20
+
+
+class Reading:
+    """With `may_lack`, a sheet whose layout is not found still has its columns listed."""
+
+    def __init__(
+        self,
+        path: Path | str,
+        unit: str | None,
+        sheet: str | None,
+        encoding: str | None,
+        told: Told,
+        is_known: IsKnown | None,
+        may_lack: bool = False,
+    ) -> None:
+        saved = told.laboratory
+        self.said = Laboratory(
+            {**saved.columns, **told.columns},
+            {**saved.codes, **told.codes},
+            *(
+                _checked_unit(unit or saved.mass_unit),
+                told.area or saved.area,
+                sheet or saved.sheet,
+            ),
+        )
+        self._told, self._codes = told, Codes(self.said.codes)
+        roles = LabRoles(told.columns, saved.columns)
+        self.table = read_table(
+            path,
+            (*h.ROLES, h.SERIES),
+            SETTINGS,
+            sheet=self.said.sheet,
+            encoding=encoding,
+            roles=roles,
+        )
+        self.account = Account(self.table.source, self.table.header_row)
+        self._marker = Marker(self._codes, self.account)
+        self._skip_rows()
+        self._lines = Lines(self.table, told.skipped_rows)
+        stated, self._unit_source = self._lines.unit()
+        self._unit = stated or self.said.mass_unit
+        columns = place(self.table, roles, self._codes)
+        try:
+            planner = Planner(self.table, columns, self._unit)
+            self.plan = planner.plan(self._codes, is_known or (lambda _: False))
+        except InputError:
+            if not may_lack:
+                raise
+            self.plan = Plan("", columns)
+            for each in (each for each in columns if each.role is None):
+                each.become(h.DOUBTFUL)
+        self.account.layout = self.plan.layout
+        self.account.columns = [each.use() for each in columns]
+
+    def measure(self, assumptions: Assumptions) -> tuple[list[Measurement], list[str]]:
+        """With the warnings."""
+        table, plan, warnings = self.table, self.plan, list[str]()
+        if len(plan.series) * len(table.rows) > MAX_MEASUREMENTS:
+            raise InputError(f"{table.source} has over {MAX_MEASUREMENTS} masses. Split it.")
+        self._lines.refuse_scaling()
+        refusals.refuse_split_numbers(table, plan, self._codes)
+        context = Context(
+            *(Values(self._codes), self._marker, assumptions, self._unit),
+            *(self._area_m2(), self._multiplier(), self._limit_rows(), warnings),
+        )
+        found = list(Walker(table, plan, context, self.account).measurements())
+        refusals.refuse_without_masses(table, found, self.account)
+        self._account_for_settings()
+        if len(warnings) > _MOST_WARNINGS:
+            warnings[_MOST_WARNINGS:] = [f"{len(warnings) - _MOST_WARNINGS} more nets differ."]
+        warnings += refusals.cautions(table, plan, list(self._marker.unknown_kinds))
+        return self._with_notes(found), table.warnings + warnings
+
+    def note_codes(self) -> None:
+        marking = [each for each in self.plan.columns if each.role in (h.CODE, h.COMMENT)]
+        for row in self.table.rows:
+            self._marker.read(row, marking)
+
+    def _skip_rows(self) -> None:
+        table, skipped = self.table, set(self._told.skipped_rows)
+        present = {row.number for row in table.rows} | table.loose.keys()
+        if absent := skipped - present - {cell.row for cell in table.labelled}:
+            raise InputError(
+                f"{table.source} has nothing to skip in row {min(absent)}. Check --skip-row."
+            )
+        rows = [row for row in table.rows if set(row.values) - {"", "-"}]
+        table.notes += [(row.number, _as_line(row)) for row in rows if row.number in skipped]
+        table.notes += [(cell.row, cell.text) for cell in table.labelled if cell.row in skipped]
+        table.labelled = [cell for cell in table.labelled if cell.row not in skipped]
+        table.rows = [row for row in rows if row.number not in skipped]
+        if not table.rows:
+            raise InputError(f"{table.source} has no results under its header. Fill them in.")
+
+    def _limit_rows(self) -> dict[Field, Row]:
+        """With a column for each analyte, the limits may stand in a row, in a sample's place."""
+        found = {}
+        for row in self.table.rows if self.plan.layout == WIDE and self.plan.ids else ():
+            name = text_of(row, self.plan.ids[0])
+            meaning = None if re.search(r"\d", name) else meaning_of(name)
+            if meaning and meaning.role in (h.LIMIT, h.REPORTING_LIMIT) and not meaning.name:
+                if meaning.role in found or meaning.unit:
+                    continue
+                found[meaning.role] = row
+                self.account.settings.append(f"{meaning.role.name}s, from row {row.number}")
+        taken = {row.number for row in found.values()}
+        self.table.rows = [row for row in self.table.rows if row.number not in taken]
+        return found
+
+    def _area_m2(self) -> float | None:
+        if self.said.area:
+            area = units.parse_quantity(self.said.area, "area")
+            self.account.settings.append(f"area {self.said.area}, as you said")
+        elif self._has_loadings() and (cell := self.table.setting(h.AREA)):
+            area = cell.quantity()
+        else:
+            return None
+        if not _DEPOSIT_M2[0] <= area <= _DEPOSIT_M2[1]:
+            raise InputError(f"No filter's deposit covers {area:g} m². Check the area's unit.")
+        return area
+
+    def _has_loadings(self) -> bool:
+        texts = [text for each in self.plan.columns if each.role is h.UNIT for text in each.texts]
+        texts += [each.meaning.unit or "" for one in self.plan.series for each in one.values]
+        texts += self.plan.analyte.texts if self.plan.analyte else []
+        return any(re.search(r"m\W?-?[2²]", text) for text in [*texts, self._unit or ""])
+
+    def _multiplier(self) -> float:
+        cell, given = self.table.setting(h.MULTIPLIER), self._told.multiplier
+        if not (math.isfinite(given) and 0 < given < 1e6):
+            raise InputError(f"{given:g} cannot be a multiplier. Give a number above zero.")
+        if given != 1:
+            self.account.settings.append(f"every analysed mass is multiplied by {given:g}")
+        return given * (cell.positive() if cell else 1)
+
+    def _account_for_settings(self) -> None:
+        used = [h.MULTIPLIER, *[h.SAMPLE] * (not self.plan.ids)]
+        used += [h.AREA] * (self._has_loadings() and not self.said.area)
+        if self._unit:
+            source = f"from {self._unit_source}" if self._unit_source else "as you said"
+            self.account.settings.append(f"{self._unit} where there is no other unit, {source}")
+        self._lines.account_for(self.account, used)
+
+    def _with_notes(self, found: list[Measurement]) -> list[Measurement]:
+        notes = self._lines.about({each.sample_id for each in found})
+        return [
+            replace(each, mass=each.mass.doubted(notes[each.sample_id], UNKNOWN))
+            if each.sample_id in notes
+            else each
+            for each in found
+        ]
+
+
+def _checked_unit(unit: str | None) -> str | None:
+    if unit and unit_kind(unit) not in ("mass", "loading"):
+        raise InputError(f"{unit!r} is not a unit of mass. Give g, mg, ug, ng or pg.")
+    return unit
+
+
+def _as_line(row: Row) -> str:
+    return " ".join(str(value) for value in row.values if value != "")

@@ -1,0 +1,78 @@
+"""What stops the reading of a sheet, or needs a warning, and what the user can do about it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from hivol import numerals, units
+from hivol.errors import InputError
+from hivol.results import headings as h
+from hivol.results.masses import Measurement
+from hivol.results.reading.account import Account
+from hivol.results.reading.codes import Codes
+from hivol.results.reading.meanings import PER_VOLUME
+from hivol.results.reading.measuring import cell_of, text_of
+from hivol.results.reading.plan import Plan
+from hivol.tables import Table
+
+_MOST_NAMED = 8
+_WHOLE = re.compile(r"[<-]?\d+")
+
+
+def refuse_doubts(table: Table, plan: Plan) -> None:
+    if not (uses := [each.use() for each in plan.columns if each.role is h.DOUBTFUL]):
+        return
+    named = [f"\n  column {use.column}, {use.heading!r}: {use.note}" for use in uses[:_MOST_NAMED]]
+    more = f"\n  and {len(uses) - _MOST_NAMED} more" if len(uses) > _MOST_NAMED else ""
+    raise InputError(
+        f"{table.source} has what could change a result, and is not understood:"
+        f"{''.join(named)}{more}\n"
+        f"Give each a role, as in --column {f'{uses[0].handle}=ignore'!r}. Other roles are "
+        "analyte, mass, before, after, multiplier and qualifier; one may name its analyte, as in "
+        "`qualifier (Pb)`. `hivol results --draft-lab FILE` lists them all, in a file to keep."
+    )
+
+
+def refuse_split_numbers(table: Table, plan: Plan, known: Codes) -> None:
+    """A decimal comma can push a mass's last digits into an empty column of words."""
+    after_masses = {each.index + 1: each for one in plan.series for each in one.columns}
+    for each in plan.columns if table.delimiter == "," else ():
+        if each.role in (h.CODE, h.COMMENT) and not each.is_told and each.index in after_masses:
+            for row in table.rows:
+                whole, rest = text_of(row, after_masses[each.index]), text_of(row, each)
+                is_split = _WHOLE.fullmatch(whole) and rest.isdigit() and rest != "0"
+                if is_split and known.told(rest) is None:
+                    raise cell_of(row, each).error(
+                        f"a comma seems to have split the number {whole},{rest} in two. Use "
+                        "decimal points and no thousands separator. If the column does hold such "
+                        f"codes, give --column {f'{each.use().handle}={each.use().role}'!r}."
+                    )
+
+
+def refuse_without_masses(table: Table, found: Sequence[Measurement], account: Account) -> None:
+    if found:
+        return
+    if first := next(iter(account.set_aside), None):
+        advice = "Ask the laboratory for the mass in each sample."
+        raise InputError(
+            f"{table.source} has no masses: row {first.row} has {first.value}, which is "
+            f"{first.why}. {advice if first.why == PER_VOLUME else 'Check its units.'}"
+        )
+    raise InputError(f"{table.source} has no masses. Fill them in.")
+
+
+def cautions(table: Table, plan: Plan, unknown_kinds: Sequence[str]) -> Iterator[str]:
+    factors = [(each.use().handle, each.texts) for each in plan.columns if each.role is h.DILUTION]
+    factors += [(c.field.name, [c.text]) for c in table.labelled if c.field is h.DILUTION]
+    for handle, texts in factors:
+        if others := [t for t in texts if not re.fullmatch(r"1(?:[.,]0*)?|", numerals.split(t)[0])]:
+            yield (
+                f"{handle!r} has dilution factors, such as {units.shorten(others[0])}. They were "
+                "not applied, since a laboratory's results usually include them. If these do "
+                f"not, give --column {f'{handle}=multiplier'!r}."
+            )
+    if unknown_kinds:
+        names = ", ".join(repr(units.shorten(kind)) for kind in unknown_kinds[:_MOST_NAMED])
+        yield (
+            f"These types were taken for ordinary samples: {names}. If one is not, say so, as in "
+            f"--code {f'{unknown_kinds[0]}=field-blank'!r}, or with other-blank or qc."
+        )
