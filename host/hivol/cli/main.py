@@ -18,6 +18,7 @@ _JOBS = {
     "Sample": ("run", "schedule", "sample", "status", "events", "pull"),
     "Work with pulled runs": (
         "runs",
+        "sites",
         "report",
         "results",
         "export",

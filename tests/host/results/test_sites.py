@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from hivol import InputError, Selection, draft_sites, network_aqs_file, read_sites
+from hivol import InputError, Selection, network_aqs_file, read_sites
 from support.offline import FIXTURES, run, run_json
 
 SITES = (FIXTURES / "sites-1.toml").read_text("utf-8")
@@ -197,7 +197,7 @@ def test_a_draft_has_every_sampler_and_replaces_no_file(shelf):
     shelf.check("2026-01-01T09:00:00-05:00", 0.22, 0.225)
     for serial in ("bbbbbb", "123456"):
         shelf.add(serial=serial, set_to={"name": "twin"})
-    path = draft_sites(shelf.archive)
+    path = Path(run_json("sites draft")["file"])
     assert [(s.sampler, s.site.name, s.since) for s in read_sites(shelf.archive).stays] == [
         ("123456", "Site of 123456", "2026-01-02"),
         ("aaaaaa", 'The "roof"', "2026-01-01"),
@@ -207,6 +207,29 @@ def test_a_draft_has_every_sampler_and_replaces_no_file(shelf):
     with pytest.raises(InputError, match="exists already"):
         draft_sites(shelf.archive)
     assert path.read_text() == "half done"
+
+
+def test_the_list_has_each_stay_and_names_what_does_not_match(network):
+    late = network.add("E", day=30, **B)
+    document = run_json("sites list")
+    assert [(each["site"], each["sampler"], each["run_count"]) for each in document["stays"]] == [
+        ("Ny-Ålesund", "51a001", 0),
+        ("Ny-Ålesund", "bbbbbb", 1),
+        ("Town hall", "bbbbbb", 1),
+        ("Town hall", "aaaaaa", 1),
+        ("Workshop", "cccccc", 0),
+    ]
+    assert document["runs_without_site"] == [late.run_id]
+    shown = run("sites list")
+    assert re.search(r"Town hall +37-081-0013 +2 +bbbbbb +2026-01-05 12:00:00 +1", shown.stdout)
+    assert "nothing from sampler 51a001, cccccc" in shown.stderr
+
+
+def test_the_manuals_example_is_a_sound_file(shelf):
+    page = (FIXTURES.parents[1] / "docs/archive.md").read_text("utf-8")
+    shelf.folder.mkdir()
+    (shelf.folder / "sites.toml").write_text(page.split("```toml")[1].split("```")[0], "utf-8")
+    assert read_sites(shelf.archive).site_of("a1b2c3", "2026-02-16T00:00:00-05:00").name == "Mill"
 
 
 def test_only_an_export_that_needs_a_code_asks_for_it(network):
