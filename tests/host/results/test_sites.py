@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from hivol import InputError, Selection, network_aqs_file, read_sites
+from hivol import InputError, Selection, draft_sites, network_aqs_file, read_sites
 from support.offline import FIXTURES, run, run_json
 
 SITES = (FIXTURES / "sites-1.toml").read_text("utf-8")
