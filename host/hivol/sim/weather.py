@@ -6,6 +6,7 @@ from pathlib import Path
 from hivol.errors import InputError
 from hivol.sim.board import Air
 from hivol.tables import Field, Row, read_table
+from hivol.worksheets import doubts
 from hivol.worksheets.account import account_of
 from hivol.worksheets.sheet import OF_THE_AIR, PRESSURE, TEMPERATURE
 from hivol_shared.flow import ZERO_CELSIUS_K
@@ -14,6 +15,13 @@ MAX_ROWS = 5000
 AIR_RANGES = {"temperature_c": (-45, 60), "pressure_hpa": (550, 1090), "rh_percent": (0, 100)}
 Weather = tuple[tuple[float, Air], ...]  # by seconds from the run's start
 
+_OPTION = '`columns."{}" = "{}"` under [air]'
+_SEA_LEVEL = doubts.says(
+    r"\bsea level\b",
+    "mean that the pressures are at sea level",
+    "The simulator needs those at the site.",
+    columns_too=False,
+)
 _HOUR = Field(
     "hour",
     "duration",
@@ -38,9 +46,10 @@ def read_with_notes(
 ) -> tuple[Weather, tuple[str, ...]]:
     """The weather, and how it was read. `roles` says by its heading what a column holds."""
     table = read_table(path, [_HOUR, *_COLUMNS.values()], roles=roles)
-    table.role_option = '`columns = { "HEADING" = "ROLE" }` under [air]'
+    table.role_option = _OPTION.format("HEADING", "ROLE")
     if len(table.rows) > MAX_ROWS:
         raise InputError(f"{path} has more than {MAX_ROWS} rows of weather. Thin it out.")
+    doubts.refuse_doubtful(table, roles, [_SEA_LEVEL], _OPTION)
     weather: list[tuple[float, Air]] = []
     for row in table.rows:
         seconds = row.cell(_HOUR).quantity()

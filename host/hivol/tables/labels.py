@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from hivol import numerals
 from hivol.tables.fields import Field, Match
 from hivol.tables.grid import Value, as_text, is_comment
 from hivol.tables.roles import NO_ROLES, Roles
@@ -39,10 +40,10 @@ def read_line(
     found, used, padded = [], set[int](), [*texts, "", ""]
     for at, text in enumerate(texts):
         name, own = split_label(text)
-        if own and (label := roles.match(name, settings)):
+        if own and (label := _label(name, own, settings, roles)):
             found.append(Labelled(label, own, index, cells[at][0], padded[at + 1]))
             end = at + 1
-        elif not (label := roles.match(text, settings)):
+        elif not (label := _label(text, padded[at + 1], settings, roles)):
             continue
         elif _is_value(padded[at + 1], label, settings, roles):
             column, value = cells[at + 1]
@@ -64,6 +65,15 @@ def split_label(text: str) -> tuple[str, str]:
     """The two parts of `name: value`. The second is empty if the text is not of that form."""
     name, own = [*re.split("[:=]", text, maxsplit=1), ""][:2]
     return name.strip(), own.strip()
+
+
+def _label(name: str, value: str, settings: Sequence[Field], roles: Roles) -> Match | None:
+    """A symbol such as T counts as a name only with a unit, which its value may bring."""
+    if found := roles.match(name, settings):
+        return found
+    numeral, unit = numerals.split(value)
+    found = roles.match(f"{name} ({unit})", settings) if numeral and unit else None
+    return found if found and found.certain and found.field.symbols else None
 
 
 def _is_value(text: str, label: Match, settings: Sequence[Field], roles: Roles) -> bool:

@@ -6,6 +6,8 @@ from collections.abc import Container, Iterator
 _DELTAS = "Δδ∆"
 # A Δ, a run of capitals, a word with or without its capital, a number, or a word of another script
 _PIECE = re.compile(rf"[{_DELTAS}]|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z{_DELTAS}]+")
+# The same, with a capital between capitals and small letters on its own: RHair, and also RHAir
+_FINE_PIECE = re.compile(rf"[A-Z]+(?=[A-Z][a-z])|(?<=[A-Z])[A-Z]|{_PIECE.pattern}")
 _MAX_PIECES_IN_WORD = 3  # H, 2 and O
 _MIN_STUCK_UNIT = 2  # with one letter, `times` would be a time in seconds
 
@@ -48,7 +50,7 @@ def words_of_name(name: str) -> frozenset[str]:
 
 def beginnings(text: str, known: Container[str]) -> Iterator[tuple[frozenset[str], str]]:
     """Each run of known words that a text starts with, and the text after it."""
-    pieces, found = list(_PIECE.finditer(text)), frozenset[str]()
+    pieces, found = list(_FINE_PIECE.finditer(text)), frozenset[str]()
     while pieces:
         for count in range(min(_MAX_PIECES_IN_WORD, len(pieces)), 0, -1):
             word = _in_full("".join(piece[0] for piece in pieces[:count]))

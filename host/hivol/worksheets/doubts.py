@@ -28,12 +28,13 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
+_OPTION = '--column "{}={}"'
 # Words that show a quantity to be of something else, or to be worked out from the readings
 _ELSEWHERE = _set(
     "soil sediment leaf ground motor blower box battery logger filter seasonal corrected "
     "calculated computed fitted predicted residual error uncertainty"
 )
-_HUMIDITY = _set("rh humidity moisture")
+_OTHER_PERCENTAGES = _set("recovery efficiency deviation delta cv rsd cover cloud valve o co")
 _FACTORS = _set("factor multiplier multiply dilution correction gain")  # 1 changes nothing
 _OFFSETS = _set("offset zero bias correction blank")  # 0 changes nothing
 _VERDICTS = _set("flag flags qualifier qc status valid validity use used include included keep ok")
@@ -56,11 +57,14 @@ _OTHER_DAYS = _set(
 )
 
 
-def refuse_doubtful(table: Table, roles: Mapping[str, str] | None, rules: Iterable[Rule]) -> None:
+def refuse_doubtful(
+    table: Table, roles: Mapping[str, str] | None, rules: Iterable[Rule], option: str = _OPTION
+) -> None:
+    """`option` shows how the user gives a heading a role."""
     every = [*rules, adjusts, rejects]
     for stranger in find_strangers(table, _ignoring(roles)):
         if doubt := next(filter(None, (rule(stranger) for rule in every)), None):
-            raise InputError(_message(table, stranger, doubt))
+            raise InputError(_message(table, stranger, doubt, option))
 
 
 def hint(table: Table) -> str:
@@ -77,16 +81,18 @@ def rival(wanted: Field, lines_too: bool = False, cues: Sequence[str] = ()) -> R
 
     With `cues`, its heading must have one of those words.
     """
-    needed = frozenset(cues) or (_HUMIDITY if wanted.kind == "percent" else frozenset())
-    named = needed or wording.words_of_name(wanted.name)
+    names = [wording.words_of_name(name) for name in (wanted.name, *wanted.aliases, *cues)]
+    symbols = {symbol.casefold() for symbol in wanted.symbols}
+    elsewhere = _ELSEWHERE if wanted.kind != "percent" else _ELSEWHERE | _OTHER_PERCENTAGES
 
     def rule(each: Stranger) -> Doubt | None:
-        if not (each.is_column or lines_too) or each.words & _ELSEWHERE:
+        if not (each.is_column or lines_too) or each.words & elsewhere:
             return None
-        if needed and not each.words & needed:
+        if cues and each.words.isdisjoint(cues):
             return None
         if (value := each.quantity(wanted)) is None:  # without a unit, its name must say so
-            suits = bool(needed or named <= each.words) and _is_bare(each)
+            is_named = each.name.casefold() in symbols or any(name <= each.words for name in names)
+            suits = is_named and _is_bare(each)
         else:
             low, high = units.KINDS[wanted.kind].plausible
             suits = wanted.kind != "pressure" or low <= value <= high
@@ -170,14 +176,14 @@ def _ignoring(roles: Mapping[str, str] | None) -> Roles:
     return Roles(dict.fromkeys(roles or {}, IGNORE))
 
 
-def _message(table: Table, each: Stranger, doubt: Doubt) -> str:
+def _message(table: Table, each: Stranger, doubt: Doubt, option: str) -> str:
     name = f" ({units.shorten(each.name)!r})" if each.name else ""
     handle = each.handle if each.handle.isprintable() and '"' not in each.handle else each.place
     if doubt.role and each.values:
-        if_so = f'If so, give --column "{handle}={doubt.role}".'
+        if_so = f"If so, give {option.format(handle, doubt.role)}."
     else:
         if_so = doubt.advice
     return (
         f"{table.source}, {each.place}{name} was not understood, and it might {doubt.reason}. "
-        f'{if_so} To go on without it, give --column "{handle}={IGNORE}".'
+        f"{if_so} To go on without it, give {option.format(handle, IGNORE)}."
     )

@@ -30,7 +30,7 @@ def rules(
             "mean that the air was dried",
             "If it was dried before the controller, give --dried.",
         )
-    for name, field in fields.items():
+    for name, field in sorted(fields.items(), key=lambda item: item[0] not in _AIR):
         if name in open_names - in_columns and field.kind != "scale":
             yield doubts.rival(field)
     if "value" not in given:

@@ -48,7 +48,17 @@ READING = Field(
         *("rotameter reading", "rotameter", "scale reading", "scale", "float", "ball"),
         *("indicated", "Qind", "Q ind", "setting"),
     ),
-    extra_words=("rotameter", "reading", "scale", "indicated", "flow", "rate", "q", "position"),
+    extra_words=(
+        "rotameter",
+        "reading",
+        "scale",
+        "indicated",
+        "flow",
+        "rate",
+        "q",
+        "position",
+        "height",
+    ),
 )
 DIRECTION = Field("direction", aliases=("series",))
 MANOMETER = Field("manometer", "dp", ("inlet manometer", "back pressure", "meter manometer"))

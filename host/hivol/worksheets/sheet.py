@@ -28,8 +28,8 @@ OF_A_SERIAL = ("id", "serial", "number", "s", "n", "sn", "name")
 DATE = Field(
     "date",
     "date",
-    ("calibration date", "date of calibration", "calibrated on", "dated"),
-    extra_words=("calibration", "calibrated", "test", "sampler"),
+    ("calibration date", "date of calibration", "calibrated", "calibrated on", "dated"),
+    extra_words=("calibration", "calibrated", "test", "sampler", "time", "performed"),
 )
 TEMPERATURE = Field(
     "temperature",

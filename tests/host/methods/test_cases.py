@@ -5,6 +5,7 @@ import psychrolib
 import pytest
 from scipy import constants
 
+from hivol.errors import InputError
 from hivol.sim.scenario import load_scenario
 from support.offline import FIXTURES, TE1000, WORKSHEETS, edited, run, run_json
 
@@ -62,6 +63,13 @@ def test_weather_with_a_row_of_units_and_a_column_of_its_own(tmp_path):
     ]
     assert load_scenario(told).weather == weather
     assert "Not used: column 'wind'." in load_scenario(told).notes
+
+
+def test_weather_that_may_be_at_sea_level_is_refused(tmp_path):
+    edited(CASES / "weather-units.csv", tmp_path, ("hour,", "Reduced to sea level\nhour,"))
+    (path := tmp_path / "a.toml").write_text('[run]\nhours = 1\n[air]\nweather = "edited.csv"')
+    with pytest.raises(InputError, match=r'columns\."row 1" = "ignore"'):
+        load_scenario(path)
 
 
 def test_a_rotameter_against_actual_flows_and_in_later_use(tmp_path):
@@ -203,6 +211,17 @@ def test_a_line_stops_the_command_only_if_it_might_matter(tmp_path, line, handle
         option = f'--column "{handle}=ignore"'
         assert option in run("calibrate fit {}", path, status=1).stderr
     assert "Not used: row 1" in run(f"calibrate fit {{}} {option}", path).stdout
+
+
+@pytest.mark.parametrize(("known", "unknown"), [("RH air", "Feuchte"), ("Temp air (C)", "T")])
+def test_a_line_is_not_used_in_place_of_a_column_that_may_be_meant(tmp_path, known, unknown):
+    path = edited(CASES / "mfc-unknown-columns.csv", tmp_path, (known, unknown))
+    assert f'--column "{unknown}' in run("mfc correct --table {}", path, status=1).stderr
+
+
+def test_a_symbol_is_a_label_if_its_value_has_the_unit(tmp_path):
+    path = edited(TE1000, tmp_path, ("temperature,", "T: "), ("pressure,", "BP,"))
+    assert run_json("calibrate fit {}", path)["slope"] == pytest.approx(35.134, abs=5e-4)
 
 
 def test_the_user_says_what_an_unknown_column_holds(tmp_path):

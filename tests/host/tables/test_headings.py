@@ -18,7 +18,12 @@ FLUX = [each.field for each in mfc_inputs.FLUX]
     [
         (CORRECT, "temperature", "C", "Temp air (C)|AirTempC|air_temp_C|AMB TEMP [C]|T (C)"),
         (CORRECT, "temperature", "°C", "Temp°C|Temp (°C) air|Temperature of the air, °C"),
-        (CORRECT, "rh", "%", "RH air (%)|RH%|RelHumidity(%)|rh_percent (%)|Humidity, rel. %"),
+        (
+            CORRECT,
+            "rh",
+            "%",
+            "RH air (%)|RHair (%)|RHAir%|RH%|RelHumidity(%)|rh_percent (%)|Humidity, rel. %",
+        ),
         (CORRECT, "pressure", "hPa", "BaroPress_hPa|PressurehPa|Press. atm. (hPa)|P (hPa)"),
         (ORIFICE, "time", "min", "ΔTime (min)|∆t (min)|DeltaTime_min|timemin|RunTime(min)"),
         (ORIFICE, "volume", "m3", "ΔVol. (m3)|Vol diff (m3)|MeterVolume_m3|V (m3)"),

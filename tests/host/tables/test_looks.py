@@ -238,6 +238,12 @@ def test_only_the_filled_cells_of_the_chosen_sheet_count_as_its_size(tmp_path, m
         masses(path, sheet="Log")
 
 
+def test_one_long_text_in_many_cells_is_refused(tmp_path):
+    path = book_of(tmp_path / "a.xlsx", lambda _, s: s.write_column(1, 0, ["a" * 32_000] * 1600))
+    with pytest.raises(InputError, match="characters in a sheet"):
+        masses(path)
+
+
 def test_cells_without_addresses_are_placed_by_counting(tmp_path):
     def fill(book, sheet):
         sheet.write_row(1, 0, ["", 12], book.add_format({"bold": True}))

@@ -18,6 +18,9 @@ from hivol.tables.grid import (
     too_large,
 )
 
+# A workbook stores a repeated text once, so its size does not bound what its cells hold.
+MAX_CHARACTERS = 50_000_000
+
 
 class PreviewFull(Exception):
     """A preview has all that it needs."""
@@ -35,6 +38,7 @@ class Canvas:
         self._preview = preview
         self._rows: list[list[Value]] = []
         self._cells = 0
+        self._characters = 0
         self._struck: list[str] = []
         self._merged: list[tuple[range, range]] = []
 
@@ -42,6 +46,8 @@ class Canvas:
         if value == "":
             return
         self.is_empty = False
+        if isinstance(value, str):
+            self._count(value)
         if self._preview and (row >= PREVIEW_ROWS or column >= MAX_COLUMNS):
             if row >= PREVIEW_ROWS:
                 raise PreviewFull
@@ -86,6 +92,14 @@ class Canvas:
             for what, places in (found | {"struck-through cells": self._struck}).items()
             if places
         ]
+
+    def _count(self, text: str) -> None:
+        self._characters += len(text)
+        if self._characters > MAX_CHARACTERS:
+            raise InputError(
+                f"{self._source} is over the limit of {MAX_CHARACTERS} characters in a sheet. "
+                "Delete its long texts, or split it."
+            )
 
     def _has_column(self, index: int) -> bool:
         return any(row[index] != "" for row in self._rows if index < len(row))
