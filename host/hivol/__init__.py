@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from hivol.export.sites_file import read_sites
     from hivol.plans import Plan, Schedule
     from hivol.report import calibration_report, check_report, run_report, tuning_report
-    from hivol.results import Result, join, read_sheet
+    from hivol.results import Laboratory, Result, Told, join, read_sheet, sample_finder
     from hivol.runs.amend import amend, amend_check
     from hivol.runs.archive import Archive
     from hivol.runs.recompute import corrected_line, recompute, recompute_own
@@ -47,7 +47,7 @@ _HOMES = {
     "export.sites_file": ("read_sites",),
     "plans": ("Plan", "Schedule"),
     "report": ("calibration_report", "check_report", "run_report", "tuning_report"),
-    "results": ("Result", "join", "read_sheet"),
+    "results": ("Laboratory", "Result", "Told", "join", "read_sheet", "sample_finder"),
     "runs.amend": ("amend", "amend_check"),
     "runs.archive": ("Archive",),
     "runs.recompute": ("corrected_line", "recompute", "recompute_own"),
@@ -70,6 +70,7 @@ __all__ = [
     "Calibration",
     "HivolError",
     "InputError",
+    "Laboratory",
     "LinkError",
     "Monitor",
     "Orifice",
@@ -81,6 +82,7 @@ __all__ = [
     "SimulatedBoard",
     "Status",
     "Summary",
+    "Told",
     "Tuning",
     "UnfitDriveError",
     "__version__",
@@ -102,6 +104,7 @@ __all__ = [
     "recompute",
     "recompute_own",
     "run_report",
+    "sample_finder",
     "tune",
     "tuning_report",
 ]

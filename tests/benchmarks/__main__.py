@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import accuracy, control, drives, memory, outages, speed, sweeps, validity
+from benchmarks import accuracy, control, drives, memory, outages, results, speed, sweeps, validity
 
 PARTS = {
     "accuracy": accuracy.measure,
@@ -16,6 +16,7 @@ PARTS = {
     "memory": memory.measure,
     "capacity": memory.capacity,
     "speed": speed.measure,
+    "results": results.measure,
 }
 
 

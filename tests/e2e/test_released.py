@@ -17,6 +17,9 @@ from hivol.sim.board import DEFAULT_START, Setup, SimulatedBoard
 from support.examples import run_examples, volume_of
 from support.release import RELEASES, ROOT, Release
 from support.served import hivol, hivol_json, served
+from support.sweeps import sample_or_whole
+
+FIRST, *_, LAST = RELEASES
 
 LIST_COMMANDS = """
 import click, json
@@ -89,7 +92,7 @@ with SimulatedBoard(Setup(state=Path(sys.argv[1]))) as board:
 """
 
 
-@pytest.fixture(scope="module", params=RELEASES)
+@pytest.fixture(scope="module", params=sample_or_whole([FIRST, LAST], RELEASES))
 def release(request, tmp_path_factory):
     return Release(request.param, tmp_path_factory.mktemp("release"))
 

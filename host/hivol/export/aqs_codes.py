@@ -47,6 +47,7 @@ LAB_QUALIFIERS = {
     "estimated": "LJ",
     "partly_non_detect": "LL",
     "below_reporting_limit": "SQ",
+    "below_detection_limit": "MD",
     "over_range": "EH",
     "lab_blank": "LB",
     "holding_time": "4",  # HT is for a sample that was picked up late

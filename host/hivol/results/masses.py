@@ -28,8 +28,8 @@ _NON_DETECT = re.compile(rf"(?:{_WORDS})(?![a-z])|(?=[<≤])", re.IGNORECASE)
 _NOT_ANALYSED = re.compile(r"n/?a|n\.a\.|nr|-+|not (?:analy[sz]ed|reported)|lost|void", re.I)
 _CODE = re.compile(r"(?<=[\d ])(UJ|U|J|B|E|JB)$")
 _PER_SAMPLE = re.compile(
-    r"\s*(?:(?:/|per )\s*(?:sample|samp|filter|filt|puf|cartridge|ea)"
-    r"|\babs(?:olute)?|(?<=g),? total)$",
+    r"(?:(?<=g)[ -]?C)?\s*(?:(?:/|per )\s*(?:sample|samp|filter|filt|puf|cartridge|ea)"
+    r"|\babs(?:olute)?|(?<=g),? total|(?<=C))$",
     re.IGNORECASE,
 )
 

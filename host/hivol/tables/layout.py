@@ -54,15 +54,13 @@ def find_header(grid: Grid, columns: Sequence[Field], roles: Roles = NO_ROLES) -
         return _with_units(alone, rows[end], columns, roles)
 
     headers = {at: headed(at, at + 1, row) for at, row in enumerate(rows[:HEADER_ROWS]) if any(row)}
-    for at, upper in headers.items():
-        if (
-            upper.first == at
-            and upper.end == at + 1
-            and (stacked := stacking.stack(rows[at], rows[at + 1]))
-        ):
-            both, lower = headed(at, at + 2, stacked), headers.get(at + 1, upper)
+    for at in list(headers):
+        upper, lower = headers[at], headers.get(at + 1)
+        is_alone = (upper.first, upper.end) == (at, at + 1)
+        if lower and is_alone and (stacked := stacking.stack(rows[at], rows[at + 1])):
+            both = headed(at, at + 2, stacked)
             if both.score[0] >= lower.score[0] and both.score > upper.score:
-                headers[at] = headers[at + 1 if lower is not upper else at] = both
+                headers[at] = headers[at + 1] = both
     best = max(headers.values(), key=lambda each: (each.score, _width(each)), default=None)
     return best if best and best.score[0] else None
 

@@ -26,6 +26,10 @@ _SPLIT_NAME = re.compile(
 )
 
 
+class NoHeaderError(InputError):
+    """No row names a column that was asked for."""
+
+
 def read_table(
     path: Path | str,
     columns: Sequence[Field],
@@ -101,9 +105,10 @@ def _header(grid: Grid, source: str, columns: Sequence[Field], roles: Roles) -> 
     if header := layout.find_header(grid, columns, roles):
         return header
     names = ", ".join(repr(each.name) for each in columns[:4])
-    raise InputError(
+    raise NoHeaderError(
         f"{source} has no header: none of its first {layout.HEADER_ROWS} rows names a column "
-        f"such as {names}. Check that it is the right file, and a CSV, TSV, xlsx, xls or ods."
+        f"such as {names}. Check that it is the right file, and a CSV, TSV, xlsx, xls or ods. "
+        "If it is, say what a column holds, with --column."
     )
 
 

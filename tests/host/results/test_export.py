@@ -73,9 +73,16 @@ def test_a_table_of_results_keeps_non_detects_and_unmatched_samples(shelf):
         ("2", "no", "", ""),
         ("", "yes", "0.2", ""),
         ("", "no", "", "unmatched"),
+        ("", "no", "", "not_measured unmatched"),
     ]
     run("results lab.csv -o same.csv")
     assert read_csv("same.csv") == read_csv("out.csv")
+
+
+def test_a_monitors_site_does_not_stop_a_spreadsheet(shelf):
+    shelf.add("A")
+    assert "chooses nothing" in run("export --site 37-081-0013 -o out.csv").stderr
+    assert len(read_csv("out.csv")) == 1
 
 
 def test_a_raw_data_line_is_like_one_from_aqs_itself(shelf):

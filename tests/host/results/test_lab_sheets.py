@@ -118,6 +118,12 @@ SHEETS = {
     "id,analyte,Filter (ug),PUF (ug) / A,Pyrene,1,2": "A Pyrene filter 1; A Pyrene PUF 2",
     "id,analyte,result / A,Lead (ng/filter),1000": "A Lead 1",
     "Lab ID,Client ID,Pb (ug) / 991,A,1": "A Pb 1",
+    ",A,B / Lead (ug),1,2 / Zinc (ug),3,4": "A Lead 1; A Zinc 3; B Lead 2; B Zinc 4",
+    "Sample ID,,A / Lab ID,,L1 / Lead,ug,1 / Zinc,ug,3": "A Lead 1; A Zinc 3",
+    "Analyte,MDL,Units,A,B / Lead,0.5,ug,1,ND": "A Lead 1; B Lead <0.5",
+    "id,Test,Result (ug),Above MDL / A,Lead,2,No / B,Lead,3,Yes": "A Lead <2; B Lead 3",
+    "id,OC (ug C/sq cm),Punch area (cm2),Filter area (cm2) / A,2,1.5,81": "A OC 162",
+    "id,Pb (ug),Site,Void?,Reason / A,1,Lost Creek,, / B,2,Roof,Y,torn": "A Pb 1; B Pb 2 lab_void",
     "id,Deposit area (cm2),Pb (ng/cm2) / A,10,100": "A Pb 1",
 }
 

@@ -102,6 +102,9 @@ def _rows(
     assumptions: Assumptions,
 ) -> Rows:
     listing = archive.runs()
+    if site and not has_sites(archive):  # a script may give one monitor's options to every export
+        output.warn(f"There is no {sites_path(archive)}, so --site chooses nothing.")
+        site = None
     network, selection, problems = at_site(archive, selection, site)
     entries = selection.of(listing.entries)
     options.warn_all(problems + shared_names(listing.entries, [selection.sampler]))

@@ -10,6 +10,7 @@ from hivol.cli.archive_options import LabOptions, assume_option, check_target, l
 from hivol.cli.board import archive_option
 from hivol.cli.views.result import print_account, print_results, print_results_json, warn_of_joining
 from hivol.errors import InputError
+from hivol.export.sites_file import sites_if_sound
 from hivol.export.tables import result_rows
 from hivol.runs.archive import Archive
 from hivol.tables import write_table
@@ -55,7 +56,9 @@ def command(
     results = lab.results(lab_file, Archive(archive), assumptions)
     if target:
         check_target(target, archive, lab_file)
-        write_table(target, result_rows(results.results))
+        network, problems = sites_if_sound(Archive(archive))
+        options.warn_all(problems)
+        write_table(target, result_rows(results.results, network))
     if as_json:
         print_results_json(results)
     else:

@@ -7,7 +7,7 @@ import click
 
 from hivol.cli.columns import print_columns
 from hivol.cli.output import terminal_width, wrapped
-from hivol.cli.views.run import _row, print_runs, standard
+from hivol.cli.views.run import print_runs, run_row, standard
 from hivol.runs.sites import Network
 from hivol.runs.summary import Summary
 
@@ -26,7 +26,9 @@ def print_listing(
     references = {run.reference_c for run in runs}
     marks = {"(recomputed)": recomputed, "(amended)": amended}
     bare = (
-        _row(run, [mark for mark, ids in marks.items() if run.run_id in ids], len(references) > 1)
+        run_row(
+            run, [mark for mark, ids in marks.items() if run.run_id in ids], len(references) > 1
+        )
         for run in runs
     )
     rows = [(row[0], *more, *row[1:]) for row, *more in zip(bare, *extra.values(), strict=True)]

@@ -42,7 +42,9 @@ def print_runs(
     headers = ("Run", "Sample", "Start", "Hours", "Std m³", "± m³", "Verdict", "Flags")
     marks = {"(recomputed)": recomputed, "(amended)": amended}
     rows = (
-        _row(run, [mark for mark, ids in marks.items() if run.run_id in ids], len(references) > 1)
+        run_row(
+            run, [mark for mark, ids in marks.items() if run.run_id in ids], len(references) > 1
+        )
         for run in runs
     )
     print_columns(headers, rows, text_columns=(0, 1, 2, 6, 7))
@@ -73,7 +75,7 @@ def _rounded(expanded_m3: float) -> str:
     return f"{expanded_m3:.{3 if expanded_m3 < 1 else 1}f}"
 
 
-def _row(run: Summary, marks: list[str], with_reference: bool) -> tuple[str, ...]:
+def run_row(run: Summary, marks: list[str], with_reference: bool) -> tuple[str, ...]:
     return (
         run.run_id,
         run.sample_id,

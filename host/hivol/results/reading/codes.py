@@ -57,9 +57,10 @@ _KINDS = {
     QC: r"lcsd?|msd?|bsd?|lf[bm]|[ic]cv|[sc]rm|surr?|is|istd|opr|std"
     r"|.*(?:spike|surrogate|standard|control|calibration|recovery|reference).*",
     REPEAT: r"(?:lab(?:oratory)? )?(?:dup|duplicate|rep|replicate)|lr|ld",
-    "": r"|-+|n|s|sa|fs|reg|trg|target|normal|routine|regular|primary|ambient|exposed|field|air"
-    r"|(?:field |routine |air |regular )?(?:samp|sample)|pm ?(?:10|2\.?5)|tsp|quartz|teflon|ptfe"
-    r"|nylon|glass(?: fib(?:er|re))?|filter|puf|xad|col?located|fd|field duplicate|result",
+    "": r"|-+|none|n/?a|n|s|sa|fs|reg|trg|target|normal|routine|regular|primary|ambient|exposed"
+    r"|field|air|(?:field |routine |air |regular )?(?:samp|sample)|pm ?(?:10|2\.?5)|tsp"
+    r"|quartz|teflon|ptfe|nylon|glass(?: fib(?:er|re))?|filter|puf|xad"
+    r"|col?located|fd|field duplicate|result",
 }
 _JOINED_LETTERS = re.compile(r"[UJBDEH]{2,3}|UR")
 _SAYS_VOID = re.compile(

@@ -11,6 +11,7 @@ from hivol.results.reading.account import Use
 from hivol.results.reading.codes import Codes
 from hivol.results.reading.meanings import Meaning, meaning_of
 from hivol.results.reading.told import LabRoles
+from hivol.results.reading.words import unit_kind
 from hivol.tables import Column, Field, Table
 from hivol.tables.grid import as_text, column_name
 
@@ -99,10 +100,12 @@ def doubt_codes(each: Placed, known: Codes) -> None:
         is_plain or (weighty and not each.column.heading)
     ):
         each.become(h.CODE, "by its cells", name="")
-    elif is_plain or any(map(codes.is_alarming, each.texts)):
+    elif is_plain or (not each.role and any(map(codes.is_alarming, each.texts))):
         each.become(h.COMMENT, "by its cells", name="")
     elif weighty:
         each.become(h.DOUBTFUL, f"its {weighty[0]!r} may be a qualifier")
+    elif not each.role and _holds_answers(each):
+        each.become(h.DOUBTFUL, "its yes or no may qualify a result")
 
 
 def _weigh(each: Placed, known: Codes) -> None:
@@ -110,7 +113,7 @@ def _weigh(each: Placed, known: Codes) -> None:
     if each.is_told:
         if role is h.ANALYTE and each.holds_results:
             each.become(h.SERIES, name=each.meaning.name or each.column.heading)
-    elif role is h.BLANK and not all(YES.fullmatch(t) or NO.fullmatch(t) for t in texts):
+    elif role is h.BLANK and texts and not _holds_answers(each):
         is_kind = all(known.kind(text) is not None for text in texts)
         each.become(
             *(h.TYPE, "") if is_kind else (h.DOUBTFUL, "a blank, which may need taking off")
@@ -121,15 +124,23 @@ def _weigh(each: Placed, known: Codes) -> None:
         each.note = "it may scale or correct the results"
     elif role is h.FRACTION and any(re.match(r"0?[.,]\d|1/\d|\d+ ?%", text) for text in texts):
         each.become(h.DOUBTFUL, "it may be the part of the filter that was analysed")
-    elif role in (None, h.TYPE, h.SAMPLE) and len(texts) > 1:
+    elif role in (None, h.TYPE, h.SAMPLE) and texts and not each.meaning.holds_masses:
         _weigh_names(each)
 
 
 def _weigh_names(each: Placed) -> None:
-    if all(text.casefold() in FRACTIONS for text in each.texts):
+    if each.role is None and all(len(text) > 1 and unit_kind(text) for text in each.texts):
+        each.become(h.UNIT, "by its cells", name="")
+    elif len(each.texts) > 1 and all(text.casefold() in FRACTIONS for text in each.texts):
         each.become(h.FRACTION, "by its cells", name="")
     elif {meaning_of(text).role for text in each.texts[:10]} == {h.BEFORE, h.AFTER}:
         each.become(h.ANALYTE, "which weighing a row is", name="")
+
+
+def _holds_answers(each: Placed) -> bool:
+    return bool(each.texts) and all(
+        YES.fullmatch(text) or NO.fullmatch(text) for text in each.texts
+    )
 
 
 def _texts(table: Table, index: int) -> list[str]:

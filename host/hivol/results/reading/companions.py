@@ -44,7 +44,10 @@ class Series:
         return max(found, key=lambda c: (bool(c.meaning.name), bool(c.texts)), default=None)
 
 
-def attach(columns: Sequence[Placed], series: Sequence[Series], known: Codes) -> None:
+def attach(
+    columns: Sequence[Placed], series: Sequence[Series], known: Codes, is_one_analyte: bool
+) -> None:
+    """`is_one_analyte` is true if all the masses in a row are of the same."""
     found = [each for each in columns if each.role in (*MARKING, *_OF_ONE_MASS, *_OF_ANY)]
     unused = {_key(each.meaning.name) for each in columns if each.role is h.UNUSED}
     named = {each: _by_name(each.meaning.name, series) for each in found if each.meaning.name}
@@ -63,7 +66,8 @@ def attach(columns: Sequence[Placed], series: Sequence[Series], known: Codes) ->
             each.become(each.role or h.UNUSED, each.note, name="")
             loose.setdefault(each.role, []).append(each)
     for alike in loose.values():
-        _by_place(alike, series, known)
+        is_limit = alike[0].role in (h.LIMIT, h.REPORTING_LIMIT)
+        _by_place(alike, series, known, is_shared=len(series) == 1 or (is_one_analyte and is_limit))
     for one in series:
         _refuse_rivals(one)
 
@@ -85,7 +89,9 @@ def _by_name(name: str, series: Sequence[Series]) -> list[Series]:
     return next(([keys[start]] for start in starts if start and start in keys), [])
 
 
-def _by_place(alike: Sequence[Placed], series: Sequence[Series], known: Codes) -> None:
+def _by_place(
+    alike: Sequence[Placed], series: Sequence[Series], known: Codes, is_shared: bool
+) -> None:
     """Columns that repeat beside each mass are of that mass. One alone is of the whole row."""
     places = {column.index: one for one in series for column in one.columns}
     order = sorted(places)
@@ -99,11 +105,11 @@ def _by_place(alike: Sequence[Placed], series: Sequence[Series], known: Codes) -
         if len(series) > 1 and owner and is_by_place:
             each.become(each.role or h.UNUSED, each.note, name=owner.name)
             owner.companions.append(each)
-        elif len(series) == 1 or each.is_told or not _is_of_one(each, known):
+        elif is_shared or each.is_told or not _is_of_one(each, known):
             for one in series:
                 one.companions.append(each)
         elif each.role in (h.LIMIT, h.REPORTING_LIMIT, h.UNCERTAINTY) or not each.texts:
-            each.become(h.UNUSED, "it does not say of which analyte")
+            each.become(h.UNUSED, "it does not say of which result")
         else:
             each.become(h.DOUBTFUL, "it does not say which result was not detected")
 

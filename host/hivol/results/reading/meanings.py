@@ -16,7 +16,7 @@ RECOVERY = "a recovery or a surrogate"
 SPREAD = "a spread"
 
 _KEPT_IN_NAMES = {"unknown", "number", "sorbent"}
-_MARKS = {"qualifier", "null", "detected", "undetected", "valid", "void"}
+_MARKS = {"qualifier", "state", "under", "null", "detected", "undetected", "valid", "void"}
 _LIMITS = {"dl", "rl", "limit"}
 _MASSES = {"result", "amount", "net", "weight"}
 _GROUP = re.compile(r"(?:(?:trace |heavy )?metals|elements|[a-z]*ions|pahs|pcbs)[ _:]+", re.I)
@@ -81,23 +81,22 @@ def _of_marks(heading: Meaning) -> Field | None:
         return h.CODE if "id" in has else h.COMMENT
     if "unit" in has:
         return h.UNUSED if has & {"other", "uncertainty"} else h.LIMIT_UNIT if is_limit else h.UNIT
-    if is_limit and "not" in has:
-        return h.UNDETECTED if not has & {"rl", "reporting"} else h.DOUBTFUL
+    if is_limit and has & {"not", "under", "over"}:
+        question = h.DETECTED if "over" in has else h.UNDETECTED
+        return h.DOUBTFUL if has & {"rl", "reporting"} else question
     if is_limit and not has & {"qualifier", "type", "bound"}:
         return h.REPORTING_LIMIT if has & {"rl", "reporting"} else h.LIMIT
     if is_limit and "qualifier" not in has:
         return h.UNUSED
-    if heading.holds_masses or not has & _MARKS:
+    if heading.holds_masses or not (has & _MARKS or {"qa", "id"} <= has):
         return None
     return _of_answers(has)
 
 
 def _of_answers(has: Set[str]) -> Field:
     """A column may ask a question, which its cells answer with yes or no."""
-    if "other" in has and "qualifier" not in has:
-        return h.UNUSED
-    if "other" in has:  # such as a flow's flag, or the weather's condition
-        return h.COMMENT
+    if "other" in has and "qualifier" not in has:  # such as the weather's condition
+        return h.COMMENT if "state" in has else h.UNUSED
     if "undetected" in has or {"not", "detected"} <= has:
         return h.UNDETECTED
     if has & {"void", "null"} or {"not", "valid"} <= has:
@@ -113,7 +112,7 @@ def _of_masses(heading: Meaning, rest: str) -> Field | None:
         return h.UNUSED
     if "other" in has and not (is_analyte and heading.holds_masses):
         return h.UNUSED
-    if "type" in has:
+    if has & {"type", "qa"}:
         return h.UNUSED if "unknown" in has or heading.holds_masses else h.TYPE
     if "blank" in has and not ("corrected" in has and (has & _MASSES or heading.holds_masses)):
         return h.UNUSED if "id" in has else h.DOUBTFUL if "corrected" in has else h.BLANK
@@ -121,7 +120,7 @@ def _of_masses(heading: Meaning, rest: str) -> Field | None:
         return role
     if has & _MASSES and not ("id" in has and not heading.holds_masses and not is_analyte):
         return h.MASS
-    is_bare = not rest or has & {"replicate", "mean", "corrected"} or has == {"sorbent"}
+    is_bare = not has or has & {"replicate", "mean", "corrected"}
     return h.MASS if is_bare and (heading.holds_masses or is_analyte) else None
 
 

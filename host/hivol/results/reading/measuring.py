@@ -150,7 +150,9 @@ class Measurer:
         stated = None if mass.value is None else self._stated(row, mass.value, unit)
         usual = usual if stated is None else abs(stated) / COVERAGE_FACTOR
         standard = max(usual, mass.standard_uncertainty) * (mass.value is not None)
-        code, remarks = " ".join(dict.fromkeys(said.codes)), (*mass.remarks, *said.remarks)
+        code, remarks = " ".join(dict.fromkeys(said.codes)), mass.remarks
+        if codes.UNKNOWN in mass.flags:
+            remarks += tuple(said.remarks)
         measured = (mass.value, mass.non_detect, mass.limit, standard)
         return Mass(*measured, code, mass.flags, remarks, mass.cell, mass.noise)
 

@@ -12,7 +12,7 @@ from hivol.results.reading import meanings
 from hivol.results.reading.codes import Codes
 from hivol.results.reading.columns import Placed, doubt_codes
 from hivol.results.reading.companions import Series, attach
-from hivol.results.reading.substances import is_particles, is_substance
+from hivol.results.reading.substances import is_particles, is_substance, names_substances
 from hivol.results.reading.words import split_unit
 from hivol.tables import Field, Table
 
@@ -44,7 +44,7 @@ class Planner:
         self._unit = unit
 
     def plan(self, known: Codes, is_known: IsKnown) -> Plan:
-        analyte = self._only(self._of(h.ANALYTE), _analyte_rank)
+        analyte = self._only(self._of(h.ANALYTE) or self._by_names(is_known), _analyte_rank)
         if analyte and self._is_crossed():
             plan = Plan(CROSSED, self._columns, [], analyte, self._by_sample(analyte, is_known))
         else:
@@ -58,7 +58,7 @@ class Planner:
                 doubt_codes(each, known)
             elif plan.layout == LONG and not each.role and _has_non_detects(each):
                 each.become(h.DOUBTFUL, "it has non-detects")
-        attach(self._columns, plan.series, known)
+        attach(self._columns, plan.series, known, is_one_analyte=analyte is not None)
         return plan
 
     def _of(self, *roles: Field | None) -> list[Placed]:
@@ -74,6 +74,20 @@ class Planner:
                 note = f"{best.column.heading!r} may be the same thing"
                 each.become(*(h.DOUBTFUL, note) if is_rival else (h.UNUSED,))
         return best
+
+    def _by_names(self, is_known: IsKnown) -> list[Placed]:
+        """A column of substances names the analytes, though `Sample ID` may stand above it."""
+        for each in self._of(None, h.SAMPLE):
+            least = 1 if self._of(h.SAMPLE) and not each.role else 2
+            is_open = not (each.is_told or each.holds_results or each.meaning.holds_masses)
+            if (
+                is_open
+                and names_substances(each.texts, least)
+                and not self._has_ours(each, is_known)
+            ):
+                each.become(h.ANALYTE, "by its cells", name="")
+                return [each]
+        return []
 
     def _is_crossed(self) -> bool:
         has_ids = any(each.is_told or not each.meaning.name for each in self._of(h.SAMPLE))
@@ -108,8 +122,10 @@ class Planner:
         extra = [each for each in self._of(None, h.SERIES) if each.meaning.holds_masses]
         if not found and self._of(h.BEFORE, h.AFTER):
             return self._weighed()
-        if not found and len(extra) == 1:
+        if not found and (len(extra) == 1 or all(map(_fraction, extra))):
             found, extra = extra, []
+            for each in found:
+                each.become(h.MASS, name="")
         for each in extra:
             each.become(h.DOUBTFUL, "it holds masses too")
         for each in self._of(h.BEFORE, h.AFTER):

@@ -1,7 +1,9 @@
 """One reading of one sheet, from its file to its measurements and its account."""
 
+import contextlib
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,10 +22,13 @@ from hivol.results.reading.meanings import meaning_of
 from hivol.results.reading.measuring import Context, text_of
 from hivol.results.reading.plan import WIDE, IsKnown, Plan, Planner
 from hivol.results.reading.rows import Walker
+from hivol.results.reading.substances import names_substances
 from hivol.results.reading.told import SETTINGS, LabRoles
 from hivol.results.reading.values import Values
 from hivol.results.reading.words import unit_kind
-from hivol.tables import Field, Row, read_table
+from hivol.tables import Field, Row, Table, read_table
+from hivol.tables.grid import as_text
+from hivol.tables.reader import NoHeaderError
 from hivol.uncertainty import Assumptions
 
 MAX_MEASUREMENTS = 200_000
@@ -55,15 +60,7 @@ class Reading:
             ),
         )
         self._told, self._codes = told, Codes(self.said.codes)
-        roles = LabRoles(told.columns, saved.columns)
-        self.table = read_table(
-            path,
-            (*h.ROLES, h.SERIES),
-            SETTINGS,
-            sheet=self.said.sheet,
-            encoding=encoding,
-            roles=roles,
-        )
+        self.table, roles = _read(path, told, self.said.sheet, encoding)
         self.account = Account(self.table.source, self.table.header_row)
         self._marker = Marker(self._codes, self.account)
         self._skip_rows()
@@ -181,6 +178,27 @@ class Reading:
         ]
 
 
+def _read(
+    path: Path | str, told: Told, sheet: str | None, encoding: str | None
+) -> tuple[Table, LabRoles]:
+    """A sheet with a column for each sample may have no heading at all above its analytes."""
+
+    def read(saved: Mapping[str, str]) -> tuple[Table, LabRoles]:
+        roles, wanted = LabRoles(told.columns, saved), (*h.ROLES, h.SERIES)
+        return read_table(
+            path, wanted, SETTINGS, sheet=sheet, encoding=encoding, roles=roles
+        ), roles
+
+    try:
+        return read(told.laboratory.columns)
+    except NoHeaderError:
+        with contextlib.suppress(InputError):
+            table, roles = read({"column A": "analyte", **told.laboratory.columns})
+            if names_substances([as_text(row.values[0]) for row in table.rows]):
+                return table, roles
+        raise
+
+
 def _checked_unit(unit: str | None) -> str | None:
     if unit and unit_kind(unit) not in ("mass", "loading"):
         raise InputError(f"{unit!r} is not a unit of mass. Give g, mg, ug, ng or pg.")
@@ -188,4 +206,4 @@ def _checked_unit(unit: str | None) -> str | None:
 
 
 def _as_line(row: Row) -> str:
-    return " ".join(str(value) for value in row.values if value != "")
+    return " ".join(as_text(value) for value in row.values if value != "")

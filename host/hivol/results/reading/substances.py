@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 
 _ELEMENTS = (
     "Li Be B C N F Na Mg Al Si P S Cl K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Rb Sr Y Zr "
@@ -68,3 +69,11 @@ def is_particles(name: str) -> bool:
 
 def is_major(name: str) -> bool:
     return bool(_IS_MAJOR.search(name))
+
+
+def names_substances(texts: Sequence[str], least: int = 2) -> bool:
+    """Whether half of a column's texts do. It takes `least` kinds, since ids may begin alike."""
+    names = [re.sub(r"\s*\([^()]*g[^()]*\)$", "", text) for text in texts]
+    kinds = {re.sub(r"[\W\d_]+", "", name) for name in names if is_substance(name)}
+    kinds = {kind for kind in kinds if len(kind) > 1 and not is_particles(kind)}
+    return len(kinds) >= least and 2 * sum(map(is_substance, names)) >= len(names)

@@ -13,6 +13,8 @@ from hivol.tables.fields import Match
 from hivol.tables.roles import IGNORE, Roles
 
 SETTINGS = (h.UNIT, h.AREA, h.SAMPLE, h.DILUTION, h.MULTIPLIER)
+_WORDY = re.compile(r"\W*[^\W\d]|\d.*[A-Za-z]{4}")
+_A_ROW = re.compile(r"[,;\t]<?[\d.]+$")  # a whole row of data, under the wrong delimiter
 _LIKE_DATA = (h.DETECTED, h.UNDETECTED, h.VALID, h.VOID, h.BLANK, h.REPLICATE)
 ROLE_NAMES = (*(role.name for role in h.ROLES), IGNORE)
 
@@ -39,7 +41,7 @@ class LabRoles(Roles):
     ) -> Match | None:
         """Only what is unlikely in a row of data counts towards a header."""
         is_told = self.role(heading, column) is not None
-        if not (is_told or re.match(r"\W*[^\W\d]|\d.*[a-z]{4}", heading[:MAX_HEADING])):
+        if not is_told and (not _WORDY.match(text := heading[:MAX_HEADING]) or _A_ROW.search(text)):
             return None
         found = self.meaning(heading, column)
         role = found.role

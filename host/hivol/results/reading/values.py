@@ -14,6 +14,8 @@ from hivol.results.reading.words import loading_parts, unit_kind
 from hivol.tables import Cell
 from hivol.tables.grid import Formatted
 
+THROWN_OUT = frozenset({codes.VOID, codes.REJECTED})
+
 _PLAIN = re.compile(r"-?\d{1,12}(?:\.\d{1,20})?")
 _MISSING = re.compile(
     r"-(?:9{2,}(?:[.,](?:9+0*|0+))?|([78])\1{2,}(?:[.,]0+)?)|\.|nan|null|none|nm", re.IGNORECASE
@@ -108,7 +110,7 @@ class Values:
         return Written(mass.limit if mass.non_detect else mass.value, marks, code)
 
 
-_WITHOUT_NUMBER = {codes.MISSING, codes.NON_DETECT, codes.VOID, codes.REJECTED}
+_WITHOUT_NUMBER = {codes.MISSING, codes.NON_DETECT, *THROWN_OUT}
 
 
 def _split_code(text: str) -> tuple[str, str]:
@@ -127,6 +129,8 @@ def as_mass(
     if codes.UNDER_RL in marks and codes.NON_DETECT not in marks:
         marks |= _under_reporting_limit(ug, limit, reporting)
         limit = reporting or limit if codes.NON_DETECT in marks else limit
+    if marks & THROWN_OUT:
+        marks -= {codes.UNKNOWN}  # whatever else is said of it
     flags = [flag for flag in _FLAGS if flag in marks] if marks else []
     if codes.MISSING in marks:
         return Mass(flags=tuple(flags), cell=cell)

@@ -48,7 +48,8 @@ def unit_kind(unit: str) -> UnitKind | None:
         return "percent"
     if units.find_unit(unit, "area"):
         return "area"
-    return "other" if fields.is_unit(unit) or re.fullmatch("pp[mbt]v?", unit.lower()) else None
+    is_other = mass_unit(top) or fields.is_unit(unit) or re.fullmatch("pp[mbt]v?", unit.lower())
+    return "other" if is_other else None
 
 
 def loading_parts(unit: str) -> tuple[str, str]:
@@ -83,7 +84,8 @@ def words(text: str) -> list[Word]:
 
 def _as_ratio(unit: str) -> str:
     unit = re.sub(r"[ .·](c?m)\^?-([23])", r"/\1\2", numerals.plain(unit))
-    return re.sub(r"(?i) per ", "/", unit)
+    unit = re.sub(r"(?i)\b(?:sq\.?|square) ?(cm|in|m)\b", r"\g<1>2", unit)
+    return re.sub(r"(?i) per ", "/", re.sub(r"(?<=g)[ -]?C\b", "", unit))  # as in µg C/cm²
 
 
 def _bracketed(text: str) -> Iterator[tuple[str, str]]:
