@@ -31,6 +31,7 @@ _ROW, _CELL, _VALUE, _FORMULA, _INLINE, _TEXT, _RUN, _STRING, _COLUMN, _MERGE = 
     _NS + name for name in ("row", "c", "v", "f", "is", "t", "r", "si", "col", "mergeCell")
 )
 _TRUE = ("1", "true")
+_REMEMBERED = 8192  # values, because a table repeats its analytes, units, limits and dates
 _SHEET_PART = re.compile(r"xl/worksheets/[^/]+\.xml")
 _EMPTY_CELL = re.compile(rb'<c r="[^<>]*(?:/>|></c>)')
 _EMPTY_ROW = re.compile(rb'<row r="[^<>]*(?:/>|></row>)')
@@ -71,6 +72,7 @@ class _Book:
         self._strings = self._read_strings(parts.get("sharedStrings", "xl/sharedStrings.xml"))
         self._styles = self._read_styles(parts.get("styles", "xl/styles.xml"), reader.wb.epoch)
         self._usual = self._styles.get("0") or _Style(NumberFormat("", reader.wb.epoch), False)
+        self._remembered = functools.lru_cache(_REMEMBERED)(self._number_or_string)
         self._stale = bool(_NEVER_CALCULATED.search(package.read(reader.parser.workbook_part_name)))
 
     def paint(self, part: str, is_hidden: bool, canvas: Canvas) -> None:
@@ -111,12 +113,11 @@ class _Book:
 
     def _shown(self, cell: Element, stored: str | None) -> tuple[Value, bool]:
         """A cell's value, and whether it is struck through."""
-        kind, (form, struck) = cell.get("t", "n"), self._styles.get(cell.get("s", ""), self._usual)
-        if stored and kind == "n":
-            return form.number(float(stored)), struck
-        if stored and kind == "s":
-            text, partly = self._strings[int(stored)]
-        elif (inline := cell.find(_INLINE)) is not None:
+        kind, style = cell.get("t", "n"), cell.get("s", "")
+        if stored and kind in ("n", "s"):
+            return self._remembered(kind, style, stored)
+        form, struck = self._styles.get(style, self._usual)
+        if (inline := cell.find(_INLINE)) is not None:
             text, partly = _text(inline)
         elif stored is not None and kind == "str":
             text, partly = escape.unescape(stored), False
@@ -124,6 +125,13 @@ class _Book:
             return _other(kind, stored), struck
         else:
             return "" if cell.find(_FORMULA) is None else UNCALCULATED, struck
+        return form.text(text), struck or partly
+
+    def _number_or_string(self, kind: str, style: str, stored: str) -> tuple[Value, bool]:
+        form, struck = self._styles.get(style, self._usual)
+        if kind == "n":
+            return form.number(float(stored)), struck
+        text, partly = self._strings[int(stored)]
         return form.text(text), struck or partly
 
     def _without_empty_cells(self, part: str) -> Iterator[bytes]:
