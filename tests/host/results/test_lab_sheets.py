@@ -84,6 +84,8 @@ SHEETS = {
     "B Pb 2 unknown_qualifier; C Pb 3",
     "id,Pb (ug) / A1,1 / A12,2 /  / Note: sample A1 was damaged": "A1 Pb 1 unknown_qualifier; "
     "A12 Pb 2",
+    f"{LONG}flag,Notes / A,Pb,1,FB, / B,Pb,2,,corrected for blank": "A Pb 1 unknown_qualifier; "
+    "B Pb 2",
     # Limits
     f"{LONG}Q,RL / A,Pb,1,<RL,2 / B,Pb,2,<RL,2 / C,Pb,1,,2": "A Pb 1 below_reporting_limit; "
     "B Pb <2; C Pb 1 below_reporting_limit",

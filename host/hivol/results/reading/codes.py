@@ -55,14 +55,16 @@ _KINDS = {
     FIELD_BLANK: rf"(?:field ?)?{_BLANK}(?: filter| sample)?|fb|fbl?k|field filter blank",
     OTHER_BLANK: rf"[a-z ]+ ?{_BLANK}|[lmtre]b|lmb|lrb|[ic]cb|mblk",
     QC: r"lcsd?|msd?|bsd?|lf[bm]|[ic]cv|[sc]rm|surr?|is|istd|opr|std"
-    r"|.*(?:spike|surrogate|standard|control|calibration|recovery|reference).*",
+    r"|.*(?:surrogate|calibration|recovery|internal st|lab\w* control|reference material).*",
     REPEAT: r"(?:lab(?:oratory)? )?(?:dup|duplicate|rep|replicate)|lr|ld",
     "": r"|-+|none|n/?a|n|s|sa|fs|reg|trg|target|normal|routine|regular|primary|ambient|exposed"
     r"|field|air|(?:field |routine |air |regular )?(?:samp|sample)|pm ?(?:10|2\.?5)|tsp"
     r"|quartz|teflon|ptfe|nylon|glass(?: fib(?:er|re))?|filter|puf|xad"
     r"|col?located|fd|field duplicate|result",
 }
-_JOINED_LETTERS = re.compile(r"[UJBDEH]{2,3}|UR")
+# Outside a column of types, only these: as a qualifier, AQS's FB says that a blank was too high.
+_SAYS_BLANK = re.compile(r"(?:(?:field|trip|travel|lab(?:oratory)?|method|lot) ?)?blank")
+_JOINED_LETTERS = frozenset("UJBDEH")
 _SAYS_VOID = re.compile(
     r"(?:(?:sample|filter|result) (?:is |was )?)?"
     r"(?:(void(?:ed)?|invalid(?:ated)?)|rejected)\b(?!\?)"
@@ -90,22 +92,24 @@ class Codes:
         if (whole := self._single(text)) is not None:
             return whole
         parts = [part for part in re.split(r"[\s,;/|()]+", numerals.plain(text)) if part]
-        if len(parts) == 1 and (_JOINED_LETTERS.fullmatch(parts[0]) or self._told):
-            parts = list(parts[0]) if self._are_letters(parts[0]) else parts
+        if len(parts) == 1 and self._are_letters(parts[0]):
+            parts = list(parts[0])
         if parts and parts != [text]:
             marks = NO_MARKS.union(*map(self.qualifier, parts))
+            marks = marks - KINDS | {UNKNOWN} if marks & KINDS else marks  # as in `B, blank`
             return marks if UNKNOWN not in marks else _said_void(text) or marks
         return frozenset({UNKNOWN})
 
     def _are_letters(self, code: str) -> bool:
         others = "".join(letter for letter in code if self.told(letter) is None)
-        return code == "UR" or (len(code) <= 3 and set(others) <= set("UJBDEH"))
+        return code == "UR" or (len(code) <= 3 and set(others) <= _JOINED_LETTERS)
 
     def _single(self, text: str) -> Marks | None:
         if (told := self.told(text)) is not None:
             return told
-        own = _look_up(_QUALIFIERS, _key(text))
-        return own if own is not None else _look_up(_KINDS, _kind_key(text)) or None
+        if _SAYS_BLANK.fullmatch(_kind_key(text)):
+            return _look_up(_KINDS, _kind_key(text))
+        return _look_up(_QUALIFIERS, _key(text))
 
     def _kind(self, text: str) -> Marks | None:
         """None if it is not known. A column of kinds may also say `void`."""

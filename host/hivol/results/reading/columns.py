@@ -21,8 +21,8 @@ FRACTIONS = {"filter": "filter", "puf": "PUF", "xad": "XAD", "total": "total"}
 
 _MOST_LOOKED_AT = 500  # different texts in a column, which is enough to tell its nature
 _NEUTRAL = re.compile(r"-*|n/?a|1(?:[.,]0*)?|100 ?%", re.IGNORECASE)  # as a factor
-_WEIGHTY = {codes.NON_DETECT, codes.UNDER_RL, codes.VOID, codes.REJECTED, "estimated"}
-_WEIGHTY |= {codes.FIELD_BLANK, codes.OTHER_BLANK}
+_BLANKS = {codes.FIELD_BLANK, codes.OTHER_BLANK}
+_WEIGHTY = {codes.NON_DETECT, codes.UNDER_RL, codes.VOID, codes.REJECTED, "estimated", *_BLANKS}
 
 
 @dataclass(eq=False)
@@ -91,6 +91,10 @@ def place(table: Table, roles: LabRoles, known: Codes) -> list[Placed]:
 
 def doubt_codes(each: Placed, known: Codes) -> None:
     """A column that nothing else has claimed may still hold qualifiers, or mark blanks."""
+    kinds = [known.kind(text) for text in each.texts]
+    if not each.role and None not in kinds and any(kind & _BLANKS for kind in filter(None, kinds)):
+        each.become(h.TYPE, "by its cells", name="")
+        return
     marks = {text: known.qualifier(text) for text in each.texts}
     weighty = [text for text, found in marks.items() if found & _WEIGHTY]
     if each.role is h.UNUSED:  # where an operator's initials may look like a code
