@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime
-import json
 import math
 import re
 from collections.abc import Sequence
@@ -308,8 +307,8 @@ class Calibration:
     @classmethod
     def load(cls, path: Path) -> Self:
         try:
-            document = json.loads(files.read_bytes(path, MAX_FILE_BYTES))
-        except (ValueError, RecursionError):
+            document = files.parse_json(files.read_bytes(path, MAX_FILE_BYTES))
+        except ValueError:
             document = {}
         return cls.from_json(document, str(path))
 

@@ -1,6 +1,5 @@
 """Stored calibrations whose id is a digest of their content, so that a later edit is noticed."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -23,7 +22,7 @@ def seal(instrument: str, version: int, content: Json) -> Json:
 def load(path: Path, instrument: str, version: int, build: Callable[[Json], T]) -> T:
     """What `build` makes of a file's content, if it is of this kind and has not been changed."""
     try:
-        content = json.loads(files.read_bytes(path, MAX_FILE_BYTES))
+        content = files.parse_json(files.read_bytes(path, MAX_FILE_BYTES))
         if content.pop("kind") != f"{instrument}_calibration":
             raise KeyError("kind")
         if content.pop("format") > version:

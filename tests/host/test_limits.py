@@ -13,7 +13,7 @@ from hivol.cli import lettering
 from hivol.errors import InputError
 from hivol.sim.scenario import load_scenario
 from hivol.uncertainty import Assumptions
-from support.offline import TE1000, edited, run
+from support.offline import FIXTURES, TE1000, edited, run
 
 FULL = Path("/dev/full")
 needs_full = pytest.mark.skipif(not FULL.is_char_device(), reason="there is no /dev/full here")
@@ -102,3 +102,13 @@ def test_a_command_in_a_legacy_code_page(tmp_path):
     result = hivol("calibrate", "fit", str(path), "--json", encoding="cp437")
     assert json.loads(result.stdout)["sampler"] == "Δ-1000"
     assert "'reference flow (m3/min)'" in result.stderr
+
+
+@pytest.mark.parametrize("number", ["9" * 400, "[" * 900 + "]" * 900], ids=["digits", "lists"])
+def test_a_saved_file_past_a_limit(tmp_path, number):
+    run("calibrate fit {} -o {}", TE1000, saved := tmp_path / "cal.json")
+    path = edited(saved, tmp_path, ('"slope": ', f'"slope": {number}, "was": '))
+    run("calibrate fit {} --previous {}", TE1000, path, status=1)
+    results, key = FIXTURES / "results-1.json", '"reference_c": '
+    path = edited(results, tmp_path, (key, f'{key}{number}, "was": '))
+    assert "neither" in run("compare {} {}", path, results, status=1).stderr

@@ -172,7 +172,7 @@ def load_record(path: Path) -> Calibration | list[Result]:
     """A sampler's saved calibration, or what `hivol results --json` printed."""
     text, _ = encodings.decode(files.read_bytes(path, MAX_FILE_BYTES), str(path))
     try:
-        document = json.loads(text)
+        document = files.parse_json(text)
         if document.get("kind") == "sampler_calibration":
             return Calibration.from_json(document, str(path))
         if document["format"] > FORMAT:

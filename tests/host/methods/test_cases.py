@@ -240,3 +240,9 @@ def test_a_saved_result_is_not_taken_for_a_correction(tmp_path, line, name):
     run(f"{line} -o {{}}", CASES / name, saved := tmp_path / "out.csv")
     more = " --area 0.065 --flow 2L/min --temperature 22C" * (line == CHAMBER)
     assert len(run_json(f"{line} --pressure 1bar{more}", saved)["rows"]) == 1
+
+
+def test_the_report_says_that_a_calibration_is_outside_the_practice(tmp_path):
+    run("rotameter fit {} -o {}", FLOWS, saved := tmp_path / "r.json")
+    run("report {} -o {}", saved, page := tmp_path / "r.html")
+    assert "outside ASTM D3195" in page.read_text("utf-8")
