@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
@@ -11,6 +12,15 @@ from hivol.results import masses
 from hivol.results.masses import Mass, Measurement
 
 T = TypeVar("T")
+# The parts of a sampling train, of which none holds what another does
+_SEPARATE = re.compile(
+    r"(?:[ _-]?(?:filter|puf|xad|[qg]ff|quartz|glass|fib(?:er|re)|teflon|ptfe|sorbent|resin|foam"
+    r"|plug|cartridge|denuder|impinger|rinse|gas(?:eous)?|vapou?r|partic(?:les?|ulate)|phase|front"
+    r"|back|backup|top|bottom|upper|lower|half|coarse|fine|stage|(?:in)?soluble|\d(?!\d\d)"
+    r"|[abfgp]\b|(?<=puf)/xad)){1,4}",
+    re.IGNORECASE,
+)
+_MOST_NAMED = 12
 _Flagged = tuple[Measurement, list[str]]
 
 
@@ -34,16 +44,40 @@ def with_totals(
     measurements: Sequence[Measurement], identity: Callable[[Measurement], str]
 ) -> Iterator[_Flagged]:
     """Each sample's fractions, then their total unless the sheet has one or repeats a fraction."""
-    usual = {substance(each) for each in measurements if each.fraction not in ("", "total")}
-    fractions = Counter(analyte for analyte, _ in usual)
+    fractions = {
+        name: len(parts) * _are_apart(parts) for name, parts in _parts(measurements).items()
+    }
     groups = grouped(measurements, lambda each: (identity(each), each.analyte))
     for group in groups.values():
         counts = Counter(each.fraction or "total" for each in group) if len(group) > 1 else {}
         for each in group:
             yield each, ["duplicate"] if counts.get(each.fraction or "total", 1) > 1 else []
-        wanted, parts = fractions[group[0].analyte], {each.fraction or "total" for each in group}
+        wanted, parts = (
+            fractions.get(group[0].analyte, 0),
+            {each.fraction or "total" for each in group},
+        )
         if wanted > 1 and "total" not in parts and len(parts) == len(group):
             yield _total(group, wanted)
+
+
+def unsummed(measurements: Sequence[Measurement]) -> list[str]:
+    """A warning if fractions that may overlap, such as PM10 and PM2.5, were not added up."""
+    found = (parts for parts in _parts(measurements).values() if len(parts) > 1)
+    odd = sorted({part for parts in found if not _are_apart(parts) for part in parts})
+    names = ", ".join(map(repr, odd[:_MOST_NAMED]))
+    advice = "If they are separate, call them filter and PUF, or stage 1, stage 2 and so on."
+    return [f"The fractions {names} may overlap, so hivol added no total. {advice}"] * bool(odd)
+
+
+def _parts(measurements: Sequence[Measurement]) -> dict[str, set[str]]:
+    parts = defaultdict(set)
+    for each in (each for each in measurements if each.fraction not in ("", "total")):
+        parts[each.analyte].add(each.fraction)
+    return parts
+
+
+def _are_apart(fractions: Iterable[str]) -> bool:
+    return all(map(_SEPARATE.fullmatch, fractions))
 
 
 def _total(group: Sequence[Measurement], fractions: int) -> _Flagged:

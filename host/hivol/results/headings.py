@@ -36,7 +36,9 @@ COMMENT = Field("comment")
 REPLICATE = Field("replicate")
 AREA = Field("area", "area")  # of the deposit, for a loading
 DILUTION = Field("dilution", "number")  # which is only named
-MULTIPLIER = Field("multiplier", "number")  # which only the user can give to a column
+# Only the user can give a column one of these two.
+MULTIPLIER = Field("multiplier", "number")
+PORTION = Field("portion", "number")  # of the sample that was analysed, such as 1/4
 # These ask a question, which the cells answer with yes or no.
 DETECTED, UNDETECTED = Field("detected"), Field("non-detect", aliases=("non detect",))
 VALID, VOID, BLANK = Field("valid"), Field("void"), Field("blank")
@@ -44,7 +46,7 @@ VALID, VOID, BLANK = Field("valid"), Field("void"), Field("blank")
 ROLES = (
     *(SAMPLE, ANALYTE, MASS, BEFORE, AFTER, UNIT, FRACTION, TYPE, REPLICATE, AREA),
     *(LIMIT, REPORTING_LIMIT, LIMIT_UNIT, UNCERTAINTY, CODE, COMMENT),
-    *(DETECTED, UNDETECTED, VALID, VOID, BLANK, DILUTION, MULTIPLIER),
+    *(DETECTED, UNDETECTED, VALID, VOID, BLANK, DILUTION, MULTIPLIER, PORTION),
 )
 # And these are hivol's own findings.
 SERIES = Field("analyte", "mass")  # the masses of the analyte or the sample that heads it

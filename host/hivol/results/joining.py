@@ -4,13 +4,20 @@ import functools
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.results import believable, masses, near_misses
-from hivol.results.combining import blank_for, grouped, mean_blanks, with_means, with_totals
+from hivol.results.combining import (
+    blank_for,
+    grouped,
+    mean_blanks,
+    unsummed,
+    with_means,
+    with_totals,
+)
 from hivol.results.masses import Mass, Measurement
 from hivol.results.reading.account import Account
 from hivol.results.result import FORMAT, Result
@@ -21,7 +28,7 @@ from hivol.uncertainty import DEFAULTS, Assumptions, Budget
 
 _BLANK = re.compile(r"blank|(?<![a-z])(?:[flmt]b|blk)(?![a-z])", re.IGNORECASE)
 _NOT_OF_THE_FIELD = re.compile(
-    r"lab|method|trip|travel|solvent|reagent|instrument|lot|media|calib|proc"
+    r"lab|method|trip|travel|solvent|reagent|instrument|lot|media|calib|proc|prep|spike|digest"
     r"|(?<![a-z])[lmt]b(?![a-z])",
     re.IGNORECASE,
 )
@@ -104,6 +111,8 @@ class _Joiner:
         blanks = mean_blanks(each for each, _ in rows if self._is_field_blank(each))
         if subtract and not blanks:
             self._warnings.append("No field blank has a detected mass, so none was subtracted.")
+        account = self._with_blanks(sheet.account, rows) if subtract and blanks else sheet.account
+        self._warnings += unsummed(measurements)
         samples = grouped(measurements, lambda each: (self._identity(each), each.analyte))
         results = [
             self._result(
@@ -124,8 +133,18 @@ class _Joiner:
             + self._warnings
             + _remarks(results)
             + near_misses.hints(unmatched, self._entries),
-            sheet.account,
+            account,
         )
+
+    def _with_blanks(self, account: Account, rows: Iterable[tuple[Measurement, object]]) -> Account:
+        if account.says_blank_corrected:
+            self._warnings.append(
+                "The sheet says that it is corrected for blanks already. If those were field "
+                "blanks, leave out --subtract-blanks."
+            )
+        used = (each for each, _ in rows if self._is_field_blank(each) and each.mass.is_sound)
+        names = ", ".join(dict.fromkeys(repr(each.sample_id) for each in used))
+        return replace(account, settings=[*account.settings, f"the field blanks are {names}"])
 
     def _matches(self, sample_id: str) -> list[Entry]:
         """A spreadsheet keeps the apostrophe with which a CSV file disarms `=1+1`."""

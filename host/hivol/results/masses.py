@@ -32,6 +32,7 @@ _PER_SAMPLE = re.compile(
     r"|\babs(?:olute)?|(?<=g),? total|(?<=C))$",
     re.IGNORECASE,
 )
+_IN_WORDS = {"gram": "g", "milligram": "mg", "microgram": "ug", "nanogram": "ng", "picogram": "pg"}
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,13 @@ class Measurement:
 
 def mass_unit(text: str | None) -> str | None:
     """ng for `ng` or `ng/sample`; None for what is not a mass."""
-    return units.find_unit(_PER_SAMPLE.sub("", text or ""), "mass")
+    return units.find_unit(_bare(text or ""), "mass")
+
+
+def _bare(unit: str) -> str:
+    """ug, of `total micrograms per filter`."""
+    unit = _PER_SAMPLE.sub("", unit).removeprefix("total ")
+    return _IN_WORDS.get(unit.lower().removesuffix("s"), unit)
 
 
 def is_result(text: str) -> bool:
@@ -87,7 +94,7 @@ def has_own_unit(text: str) -> bool:
 
 def micrograms(cell: Cell, unit: str | None, text: str | None = None) -> float:
     """`unit` applies where neither the cell nor its heading has one."""
-    heading = _PER_SAMPLE.sub("", cell.heading_unit or unit or "") or None
+    heading = _bare(cell.heading_unit or unit or "") or None
     if not (heading or numerals.split(text or cell.text)[1]) and is_result(cell.text):
         raise cell.error(f"{cell.text} has no unit. Add one to the heading, or give --mass-unit.")
     cell = dataclasses.replace(cell, heading_unit=heading)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hivol.results.masses import PARTICULATE, UNNAMED, Measurement
-from hivol.results.reading import laboratory, refusals
+from hivol.results.reading import laboratory
 from hivol.results.reading.account import Account
 from hivol.results.reading.laboratory import Told
 from hivol.results.reading.plan import IsKnown
@@ -45,7 +45,6 @@ def read_sheet(
     `is_known` says whether a run has a sample id, which settles which of several ids is ours.
     """
     reading = Reading(path, unit, sheet, encoding, told or Told(), is_known)
-    refusals.refuse_doubts(reading.table, reading.plan)
     return Sheet(*reading.measure(assumptions), reading.account)
 
 

@@ -111,6 +111,8 @@ def _holds_units(row: list[str], above: Header) -> bool:
 
 def _joined(name: str, unit: str) -> str:
     bare = unit.strip("()[]-–— ")
+    if not (name or fields.is_unit(bare)):  # such as a Q among the units
+        return bare
     said_already = (
         name.casefold().rstrip(")]").endswith((f"({bare}".casefold(), f"[{bare}".casefold()))
     )

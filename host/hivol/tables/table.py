@@ -62,6 +62,7 @@ class Table:
     loose: dict[int, list[str]] = field(default_factory=dict)
     column_styles: dict[int, Style] = field(default_factory=dict)  # where they are not `style`
     role_option: str = "--column HEADING=ROLE"  # how the user says what a column holds
+    delimiter: str = ""  # none in a workbook
 
     def has(self, wanted: Field) -> bool:
         return any(column.field is wanted for column in self.columns)

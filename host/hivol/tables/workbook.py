@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from hivol.tables.spreadsheet.canvas import Canvas, PreviewFull, Sheet
 from hivol.tables.spreadsheet.package import Package
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_COMMENTS = re.compile(r"xl/(?:comments/)?comments?\d*\.xml")
 
 
 class Preview(NamedTuple):
@@ -44,6 +46,11 @@ class Workbook:
 
     def _open(self, content: bytes) -> list[Sheet]:
         package = Package(content, self._source) if content.startswith(_ZIP) else None
+        if package and any(_COMMENTS.fullmatch(name) for name in package.names):
+            self._warnings.append(
+                f"{self._source} has comments attached to its cells, which hivol does not read. "
+                "Look at them in a spreadsheet."
+            )
         try:
             return _with_formats(content, package)
         except (HivolError, MemoryError):

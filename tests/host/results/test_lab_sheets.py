@@ -126,6 +126,16 @@ SHEETS = {
     "id,Test,Result (ug),Above MDL / A,Lead,2,No / B,Lead,3,Yes": "A Lead <2; B Lead 3",
     "id,OC (ug C/sq cm),Punch area (cm2),Filter area (cm2) / A,2,1.5,81": "A OC 162",
     "id,Pb (ug),Site,Void?,Reason / A,1,Lost Creek,, / B,2,Roof,Y,torn": "A Pb 1; B Pb 2 lab_void",
+    "id,Pre (mg),Post (mg),Ref pre (mg),Ref post (mg) / A,140,144,141,141": "A particulate 4000",
+    "id,gravi_pre_ug,gravi_post_ug,gravi_ug / A,140000,140100,100": "A particulate 100",
+    f"{LONG}Matrix / A,Pyrene,1,PUF / A,Pyrene,2,Filter": "A Pyrene PUF 1; A Pyrene filter 2",
+    f"{LONG}rep / A,Pb,12,1 / A,Pb,14,2 / A,Pb,26,Sum": "A Pb 13 replicates",
+    f"{LONG} / A,Pyrene,1 / ,Surrogates: / A,Zorblax,2 / B,Pyrene,3": "A Pyrene 1; B Pyrene 3",
+    f"{LONG}Notes / A,Pb,1,hole in filter / B,Pb,2,half filter analysed": "A Pb 1 "
+    "unknown_qualifier; B Pb 2 unknown_qualifier",
+    "id,Pb,,Cd, / ,ug,Q,ug,Q / A,5,,0.1,U": "A Pb 5; A Cd <0.1",
+    "id,Mn (total ug),Zn (micrograms),IS (ng) / A,1,2 ± 0.5,3": "A Mn 1; A Zn 2",
+    "id,Pb (ug) / A,1 / The next ones came with a blank / B,2": "A Pb 1; B Pb 2",
     "id,Deposit area (cm2),Pb (ng/cm2) / A,10,100": "A Pb 1",
 }
 
@@ -146,6 +156,11 @@ def test_what_a_sheet_means(read, text):
         (f"{LONG}Value (ug) / A,Pb,1,2", "same thing", {"Value": "mass"}, "Pb 2"),
         ("id,Pb,Xyz,unit / A,1,2,ug", "may be an analyte", {"Xyz": "analyte"}, "A Xyz 2"),
         ("id,Pb (ug),Cd (ug),Q / A,1,2,U", "which result", {"Q": "qualifier (Pb)"}, "<1; A Cd 2"),
+        (f"{LONG}Aliquot / A,Pb,1,1/4", "scale or correct", {"Aliquot": "portion"}, "Pb 4"),
+        (f"{LONG}Damaged / A,Pb,1,Y", "yes or no", {"Damaged": "void"}, "Pb 1 lab_void"),
+        (f"{LONG}Basis / A,Pb,1,per punch", "only a part", {"Basis": "ignore"}, "Pb 1"),
+        ("id,EC (ug),OC_ug.cm / A,1,2", "ug/cm is per", {"OC_ug.cm": "mass (ug)"}, "A OC 2"),
+        ("id,Pb,Xyz,unit / A,1,2,g", "may be an analyte", {"Xyz": "analyte (K)"}, "A K 2e+06"),
         ("Nr. X,Pb (ug) / A,1", "no 'sample' column", {"column A": "sample"}, "A Pb 1"),
     ],
 )
@@ -161,6 +176,16 @@ def test_a_column_in_doubt_stops_until_the_user_says(read, text, words, told, ri
     [
         ("id,Pb (ug/cm2) / A,1", "--area", {"area": "406 cm2"}, "A Pb 406"),
         ("id,Pb (ug) / A,pending / B,1", "--code", {"codes": {"pending": "missing"}}, "A Pb -"),
+        ("id,Pb (ug) / A,>50", "--code", {"codes": {">": "estimated"}}, "A Pb 50 estimated"),
+        ("For 1/4 of the filter / id,Pb (ug) / A,1", "row 1", {"skipped_rows": [1]}, "A Pb 1"),
+        ("All samples void / id,Pb (ug) / A,1", "several", {"skipped_rows": [1]}, "A Pb 1"),
+        ("Air, ng/m3 / id,Pb / A,1", "per volume", {"skipped_rows": [1], "unit": "ug"}, "A Pb 1"),
+        (
+            "Sample: A / Analyte,Result (ug) / Pb,1 / Method Blank, / Cd,2",
+            "another sample",
+            {"skipped_rows": [4, 5]},
+            "A Pb 1",
+        ),
         (
             "Results per strip / id,Pb (ug) / A,1",
             "--multiply",
@@ -248,3 +273,34 @@ def test_a_dilution_and_an_unknown_type_are_warned_of(shelf):
     dilution, kind = run_json("results {}", sheet)["warnings"]
     assert "'DF=multiplier'" in dilution and "'XY'" in kind
     assert run_json("results lab.csv --column DF=multiplier")["results"][0]["mass_ug"] == 135
+
+
+@pytest.mark.parametrize(
+    ("fractions", "masses"),
+    [
+        (("Gas phase", "Particle"), [12, 3, 15]),
+        (("PUF", "Filter", "PUF+Filter"), [12, 3, 14]),
+        (("PM10", "PM2.5"), [12, 3]),
+    ],
+)
+def test_only_fractions_that_cannot_overlap_are_added(shelf, fractions, masses):
+    shelf.add("A")
+    rows = "".join(f"A,{part},{ug}\n" for part, ug in zip(fractions, masses, strict=False))
+    document = run_json("results {}", shelf.sheet("id,fraction,Pb (ug)\n" + rows))
+    assert [each["mass_ug"] for each in document["results"]] == masses
+    assert bool(document["warnings"]) == (len(masses) == 2)
+
+
+def test_the_blanks_that_are_subtracted_are_named(shelf):
+    shelf.add("A")
+    sheet = shelf.sheet("Blank corrected\nid,Pb (ug)\nA,100\nFB1,1\nBlank spike,50\n")
+    document = run_json("results {} --subtract-blanks", sheet)
+    assert document["results"][0]["blank_ug"] == 1 and "already" in document["warnings"][0]
+    assert document["account"]["settings"] == ["the field blanks are 'FB1'"]
+
+
+def test_an_uncertainty_of_something_else_is_not_used(shelf):
+    shelf.add("A")
+    sheet = shelf.sheet("id,EC.ug.sq.cm.,Efect.unc,EC.unc\nA,10,5,1\n")
+    (result,) = run_json("results {} --area 8cm2", sheet)["results"]
+    assert (result["mass_ug"], result["budget"][-1]["percent"]) == (80, pytest.approx(5))

@@ -1,11 +1,13 @@
 """How a sheet was read: what became of each column, line and code."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 
 from hivol.files import Json
 from hivol.tables.roles import IGNORE
 
+_BLANK_CORRECTED = re.compile(r"(?<!not )blank.?(?:corrected|subtracted)", re.IGNORECASE)
 _MOST_NAMED = 30  # in a line for people. The JSON has all.
 
 
@@ -53,6 +55,7 @@ class Account:
     unused_lines: list[tuple[int, str]] = field(default_factory=list)
     codes: dict[str, str] = field(default_factory=dict)  # each that was met, and its meaning
     unknown_codes: list[str] = field(default_factory=list)
+    comments: dict[str, str] = field(default_factory=dict)  # of no effect, each with its first cell
     set_aside: list[SetAside] = field(default_factory=list)
 
     def to_json(self) -> Json:
@@ -70,12 +73,19 @@ class Account:
             "Not understood": [repr(code) for code in self.unknown_codes],
             "Unused columns": unused,
             "Unused lines": [f"row {row}, {_short(text)!r}" for row, text in self.unused_lines],
+            "Unused comments": [f"{at}, {_short(text)!r}" for text, at in self.comments.items()],
             "Not masses": [
                 f"row {each.row}, {each.name} of {each.sample_id}, {each.value} ({each.why})"
                 for each in self.set_aside
             ],
         }
         return [(label, _listed(items)) for label, items in parts.items() if items]
+
+    @property
+    def says_blank_corrected(self) -> bool:
+        texts = [text for _, text in self.unused_lines]
+        texts += [use.heading for use in self.columns if use.role != IGNORE]
+        return any(_BLANK_CORRECTED.search(text) for text in texts)
 
     def _used(self) -> Iterator[str]:
         by_role: dict[str, list[str]] = {}

@@ -71,7 +71,14 @@ _SAYS_VOID = re.compile(
 )
 _ALARMING = re.compile(
     r"(?<!not )(?<!no )\b(?:void|invalid|not valid|reject|do not (?:use|report)|discard|unusable"
-    r"|torn|tear|ripped|damaged|contaminat|dropped|lost\b|suspect|fail|pinhole|wet\b)"
+    r"|torn|tear|ripped|damaged|contaminat|dropped|lost\b|suspect|fail|(?:pin)?holes?\b|wet\b"
+    r"|not detected|nd\b|below (?:the )?(?:detection|mdl|lod))|< ?(?:mdl|lod|loq|rl|dl)\b"
+)
+_PART = r"(?:strip|punch|aliquot|portion|half|quarter)"
+_SCALES = re.compile(
+    rf"\b(?:multiply|divide) |(?<![a-z\d] )(?<![a-z\d])[x×*] ?10(?:\^|[³⁶⁻]|00+\b)|s [x×] ?10"
+    rf"|\bthousands\b|\bper {_PART}\b|(?:\b1/\d+|\b{_PART}) (?:of )?(?:the |a |each )?filter\b"
+    rf"|\b{_PART}s? (?:was |were )?(?:analy[sz]ed|digested|extracted)"
 )
 
 
@@ -127,11 +134,16 @@ class Codes:
             return marks
         if said := _said_void(text):
             return said
-        return frozenset({UNKNOWN}) if is_alarming(text) else NO_MARKS
+        return frozenset({UNKNOWN}) if is_alarming(text) or may_scale(text) else NO_MARKS
 
 
 def is_alarming(text: str) -> bool:
     return bool(_ALARMING.search(_key(text)))
+
+
+def may_scale(text: str) -> bool:
+    """Whether it says that the figures are of a part of the sample, or need a factor."""
+    return bool(_SCALES.search(_key(text)))
 
 
 def _said_void(text: str) -> Marks:

@@ -54,6 +54,10 @@ class Placed:
         return any(character.isdigit() for text in self.texts for character in text)
 
     @property
+    def has_non_detects(self) -> bool:
+        return any(re.match(r"<\s*[\d.]|ND$", text) for text in self.texts)
+
+    @property
     def has_own_units(self) -> bool:
         return any(map(masses.has_own_unit, self.texts))
 
@@ -89,8 +93,21 @@ def place(table: Table, roles: LabRoles, known: Codes) -> list[Placed]:
     return placed
 
 
-def doubt_codes(each: Placed, known: Codes) -> None:
+def doubt_unclaimed(each: Placed, known: Codes) -> None:
     """A column that nothing else has claimed may still hold qualifiers, or mark blanks."""
+    if each.is_told or each.meaning.why_unused:
+        return
+    if any(map(codes.may_scale, each.texts)):
+        each.become(h.DOUBTFUL, "it may say that only a part of the sample was analysed")
+    elif not (each.holds_results and each.holds_figures):
+        _doubt_words(each, known)
+    elif not each.role and each.has_non_detects:
+        each.become(h.DOUBTFUL, "it has non-detects")
+    elif (not each.role or each.note) and "0" in each.texts and _holds_answers(each):
+        each.become(h.DOUBTFUL, "its 1 or 0 may qualify a result")
+
+
+def _doubt_words(each: Placed, known: Codes) -> None:
     kinds = [known.kind(text) for text in each.texts]
     if not each.role and None not in kinds and any(kind & _BLANKS for kind in filter(None, kinds)):
         each.become(h.TYPE, "by its cells", name="")
@@ -125,7 +142,9 @@ def _weigh(each: Placed, known: Codes) -> None:
     elif role is h.DOUBTFUL and all(map(_NEUTRAL.fullmatch, texts)):
         each.become(h.UNUSED)
     elif role is h.DOUBTFUL:
-        each.note = "it may scale or correct the results"
+        each.note = each.meaning.why_unused or "it may scale or correct the results"
+    elif role is h.UNUSED and _are_fractions(texts):  # as under `Matrix`
+        each.become(h.FRACTION, "by its cells", name="")
     elif role is h.FRACTION and any(re.match(r"0?[.,]\d|1/\d|\d+ ?%", text) for text in texts):
         each.become(h.DOUBTFUL, "it may be the part of the filter that was analysed")
     elif role in (None, h.TYPE, h.SAMPLE) and texts and not each.meaning.holds_masses:
@@ -135,10 +154,14 @@ def _weigh(each: Placed, known: Codes) -> None:
 def _weigh_names(each: Placed) -> None:
     if each.role is None and all(len(text) > 1 and unit_kind(text) for text in each.texts):
         each.become(h.UNIT, "by its cells", name="")
-    elif len(each.texts) > 1 and all(text.casefold() in FRACTIONS for text in each.texts):
+    elif _are_fractions(each.texts):
         each.become(h.FRACTION, "by its cells", name="")
     elif {meaning_of(text).role for text in each.texts[:10]} == {h.BEFORE, h.AFTER}:
         each.become(h.ANALYTE, "which weighing a row is", name="")
+
+
+def _are_fractions(texts: list[str]) -> bool:
+    return len(texts) > 1 and all(text.casefold() in FRACTIONS for text in texts)
 
 
 def _holds_answers(each: Placed) -> bool:

@@ -15,8 +15,17 @@ from hivol.results.reading.substances import is_substance
 from hivol.tables import Field
 
 MARKING = (h.CODE, h.COMMENT, h.TYPE, h.DETECTED, h.UNDETECTED, h.VALID, h.VOID, h.BLANK)
-_OF_ONE_MASS = (h.LIMIT, h.REPORTING_LIMIT, h.UNCERTAINTY, h.DETECTED, h.UNDETECTED)
-_OF_ANY = (h.UNIT, h.LIMIT_UNIT, h.FRACTION, h.REPLICATE, h.AREA, h.DILUTION, h.MULTIPLIER)
+OF_ONE_MASS = (h.LIMIT, h.REPORTING_LIMIT, h.UNCERTAINTY, h.DETECTED, h.UNDETECTED)
+_OF_ANY = (
+    h.UNIT,
+    h.LIMIT_UNIT,
+    h.FRACTION,
+    h.REPLICATE,
+    h.AREA,
+    h.DILUTION,
+    h.MULTIPLIER,
+    h.PORTION,
+)
 _PREFIX = re.compile(r"[<>≤≥=]+")
 
 
@@ -41,14 +50,16 @@ class Series:
     def one(self, role: Field) -> Placed | None:
         """Its own goes before the row's, and then one that holds anything."""
         found = self.all(role)
-        return max(found, key=lambda c: (bool(c.meaning.name), bool(c.texts)), default=None)
+        return max(
+            found, key=lambda c: (c.is_told, bool(c.meaning.name), bool(c.texts)), default=None
+        )
 
 
 def attach(
     columns: Sequence[Placed], series: Sequence[Series], known: Codes, is_one_analyte: bool
 ) -> None:
     """`is_one_analyte` is true if all the masses in a row are of the same."""
-    found = [each for each in columns if each.role in (*MARKING, *_OF_ONE_MASS, *_OF_ANY)]
+    found = [each for each in columns if each.role in (*MARKING, *OF_ONE_MASS, *_OF_ANY)]
     unused = {_key(each.meaning.name) for each in columns if each.role is h.UNUSED}
     named = {each: _by_name(each.meaning.name, series) for each in found if each.meaning.name}
     loose: dict[Field | None, list[Placed]] = {}
@@ -59,7 +70,7 @@ def attach(
                 one.companions.append(each)
         elif _follows_a_recovery(each, columns) and not (name or each.is_told):
             each.become(h.UNUSED, "it is of a recovery")
-        elif name and (_key(name) in unused or is_substance(name)):
+        elif not each.is_told and _is_of_another(each, unused):
             may_matter = each.role in MARKING and each.texts and _key(name) not in unused
             each.become(h.DOUBTFUL if may_matter else h.UNUSED, "no column of masses has its name")
         else:
@@ -70,6 +81,13 @@ def attach(
         _by_place(alike, series, known, is_shared=len(series) == 1 or (is_one_analyte and is_limit))
     for one in series:
         _refuse_rivals(one)
+
+
+def _is_of_another(each: Placed, unused: set[str]) -> bool:
+    """`Interpreted qualifier` is of the row, and `Q.1` of its neighbour. `Efect unc` is neither."""
+    name = each.meaning.name
+    is_figure = each.role is h.UNCERTAINTY and not re.fullmatch(r"[\W\dk=]*(?:CI)?\W*", name)
+    return bool(name) and (_key(name) in unused or is_substance(name) or is_figure)
 
 
 def _follows_a_recovery(each: Placed, columns: Sequence[Placed]) -> bool:
@@ -123,12 +141,12 @@ def _holds_signs(each: Placed) -> bool:
 def _is_of_one(each: Placed, known: Codes) -> bool:
     undetected = {codes.NON_DETECT, codes.UNDER_RL}
     is_code = each.role is h.CODE and any(known.qualifier(t) & undetected for t in each.texts)
-    return is_code or each.role in _OF_ONE_MASS
+    return is_code or each.role in OF_ONE_MASS
 
 
 def _refuse_rivals(one: Series) -> None:
     """Of two units that differ, nothing says which is the result's."""
-    for role in (h.UNIT, h.AREA, h.MULTIPLIER):
+    for role in (h.UNIT, h.AREA, h.MULTIPLIER, h.PORTION):
         best = one.one(role)
         for each in one.all(role):
             is_same = best and (each.texts == best.texts or not each.texts)

@@ -1,4 +1,4 @@
-"""What is written around a sheet's table, and may bear on its results."""
+"""What is written around a sheet's table and between its rows, and may bear on its results."""
 
 import re
 from collections.abc import Collection
@@ -7,55 +7,96 @@ from hivol.errors import InputError
 from hivol.results import headings as h
 from hivol.results.reading import codes
 from hivol.results.reading.account import Account
+from hivol.results.reading.substances import is_substance, is_tracer
 from hivol.results.reading.words import unit_kind
-from hivol.tables import Table
+from hivol.tables import Row, Table
+from hivol.tables.grid import as_text
 
+_UNIT = r"[munpμµ]g(?:(?:/| per )[\w²³^]+)?(?![\w/])"
 _STATES_UNIT = re.compile(
-    r"(?:\b(?:in|as|units?:?) |[(\[])([munpμµ]g(?:(?:/| per )[\w²³^]+)?)(?![\w/])", re.IGNORECASE
+    rf"(?:\b(?:in|as|units?:?) |[(\[]|(?<![\d ]) (?=\w+/m[3³]))({_UNIT})", re.IGNORECASE
 )
 _OF_LIMITS = re.compile(r"\b(?:limits?|mdl|lod|loq|rl|uncertainty)\b", re.IGNORECASE)
-_SCALES = re.compile(
-    r"\b(?:multiply|divide) |[x×*] ?10(?:\^|[³⁶⁻])|\bthousands\b"
-    r"|\bper (?:strip|punch|aliquot|portion|half|quarter)\b",
-    re.IGNORECASE,
-)
+_LEGEND = re.compile(r"\W*(?:\w{1,4}|\W) ?(?:=|- |: )(?<!Note: )")  # such as `R = rejected`
+_OF_MANY = re.compile(r"\b(?:all|samples|filters|batch)\b", re.IGNORECASE)
+_LONGEST = 1000  # characters of a line that are looked at
 
 
 class Lines:
-    def __init__(self, table: Table, skipped: Collection[int]) -> None:
-        self._table = table
-        self.all = sorted(table.above + table.notes)
-        self._heeded = [(row, text[:1000]) for row, text in self.all if row not in skipped]
+    """It takes out of the table's rows the notes, and those that the user has said to skip."""
 
-    def unit(self) -> tuple[str | None, str]:
-        """The unit that a line gives for the whole sheet, and which line that is."""
+    def __init__(self, table: Table, skipped: Collection[int]) -> None:
+        self._table, self._skipped = table, skipped
+        present = {row.number for row in table.rows} | table.loose.keys()
+        if absent := set(skipped) - present - {cell.row for cell in table.labelled}:
+            raise InputError(
+                f"{table.source} has nothing to skip in row {min(absent)}. Check --skip-row."
+            )
+        self.all = table.above + table.notes
+        self.all += [(cell.row, cell.text) for cell in table.labelled if cell.row in skipped]
+        table.labelled = [cell for cell in table.labelled if cell.row not in skipped]
+        table.rows = [row for row in table.rows if set(row.values) - {"", "-"}]
+        self._take([row for row in table.rows if row.number in skipped])
+
+    def take_notes(self, id_column: int | None, analyte_column: int | None) -> None:
+        """Words that stand alone in a row are a note, unless they can be an id or an analyte."""
+
+        def is_note(row: Row) -> bool:
+            filled = [(at, value) for at, value in enumerate(row.values) if value != ""]
+            at, text = filled[0][0], as_text(filled[0][1])
+            if len(filled) > 1 or at not in (id_column, analyte_column):
+                return False
+            if at == analyte_column:
+                return id_column is not None or not is_substance(text) or ":" in text
+            return analyte_column is not None or len(text.split()) > 3 or ": " in text
+
+        self._take([row for row in self._table.rows if is_note(row)])
+
+    def unit(self) -> tuple[str | None, int]:
+        """The unit that a line gives for the whole sheet, and which row that is."""
         if cell := self._table.setting(h.UNIT):
-            return cell.line(), f"row {cell.row}"
+            return cell.line(), cell.row
         found = {
             unit: row
-            for row, text in self._heeded
+            for row, text in self._heeded()
             for unit in _STATES_UNIT.findall(text)
             if unit_kind(unit) and not _OF_LIMITS.search(text)
         }
-        return next(((u, f"row {row}") for u, row in found.items() if len(found) == 1), (None, ""))
+        return next(iter(found.items())) if len(found) == 1 else (None, 0)
 
-    def refuse_scaling(self) -> None:
-        for row, text in self._heeded:
-            if _SCALES.search(text):
-                raise InputError(
-                    f"{self._table.source}, row {row}: {text[:80]!r} may change what the figures "
-                    f"mean. If they are the masses in whole samples, give --skip-row {row}. "
-                    "Otherwise give --multiply as well."
-                )
+    def refuse_doubts(self, has_one_sample: bool) -> None:
+        """`has_one_sample` is true if only a line says whose the results are."""
+        for row, text in self._heeded():
+            if codes.may_scale(text):
+                self._refuse(row, text, "may change what the figures mean", ", and any --multiply")
+            if codes.is_alarming(text) and _OF_MANY.search(text) and not _LEGEND.match(text):
+                self._refuse(row, text, "may count against several samples")
+        for row, text in self._within() if has_one_sample else ():
+            if not is_tracer(text):
+                self._refuse(row, text, "may begin another sample, which needs a column of ids")
+
+    def tracer_rows(self, id_column: int | None) -> set[int]:
+        """Those under a heading such as `Surrogates`, until the next heading or sample."""
+        headings, found, sample = dict(self._within()), set[int](), None
+        rows = {row.number: row for row in self._table.rows if headings}
+        is_under = False
+        for number in sorted(rows.keys() | headings.keys()):
+            if number in headings:
+                is_under, sample = is_tracer(headings[number]), None
+                continue
+            own = [] if id_column is None else rows[number].values[id_column : id_column + 1]
+            is_under, sample = is_under and sample in (None, own), own
+            found |= {number} if is_under else set()
+        return found
 
     def about(self, sample_ids: Collection[str]) -> dict[str, str]:
         """For each sample that a worrying note names, what to tell the user."""
         return {
             name: f"Row {row} says {text[:80]!r}. If that is harmless, give --skip-row {row}."
-            for row, text in self._heeded
+            for row, text in self._heeded()
             if codes.is_alarming(text)
             for name in sample_ids
-            if name in text and re.search(rf"(?<![\w.-]){re.escape(name)}(?![\w-])", text)
+            if name in text and re.search(rf"(?<![\w.]){re.escape(name)}(?!\w)", text)
         }
 
     def account_for(self, account: Account, used: Collection[object]) -> None:
@@ -68,3 +109,23 @@ class Lines:
             elif cell.field is not h.UNIT:
                 account.unused_lines.append((cell.row, said))
         account.unused_lines.sort()
+
+    def _take(self, rows: list[Row]) -> None:
+        table, numbers = self._table, {row.number for row in rows}
+        self.all += [(row.number, " ".join(map(as_text, row.values)).strip()) for row in rows]
+        table.rows = [row for row in table.rows if row.number not in numbers]
+        if not table.rows:
+            raise InputError(f"{table.source} has no results under its header. Fill them in.")
+
+    def _heeded(self) -> list[tuple[int, str]]:
+        return [(row, text[:_LONGEST]) for row, text in self.all if row not in self._skipped]
+
+    def _within(self) -> list[tuple[int, str]]:
+        first, last = self._table.rows[0].number, self._table.rows[-1].number
+        return [(row, text) for row, text in self._heeded() if first < row < last]
+
+    def _refuse(self, row: int, text: str, why: str, more: str = "") -> None:
+        raise InputError(
+            f"{self._table.source}, row {row}: {text[:80]!r} {why}. If it does not, or once you "
+            f"have allowed for it, give --skip-row {row}{more}."
+        )

@@ -8,7 +8,6 @@ from hivol.results.reading import codes
 from hivol.results.reading.account import Account
 from hivol.results.reading.codes import NO_MARKS, Codes, Marks
 from hivol.results.reading.columns import NO, YES, Placed
-from hivol.results.result import FLAGS
 from hivol.tables import Row
 from hivol.tables.grid import as_text
 
@@ -22,6 +21,9 @@ _ANSWERS = {
 }
 _WORDS = {mark: meaning for meaning, mark in codes.MEANINGS.items()}
 _WORDS |= {codes.UNDER_RL: "under the reporting limit", codes.REPEAT: "a replicate"}
+_WORDS |= {"lab_blank": "also in the laboratory's blank", "holding_time": "analysed late"}
+_WORDS |= {"over_range": "over the range"}
+_MOST_COMMENTS = 200  # different ones, in the account
 
 
 @dataclass
@@ -51,6 +53,8 @@ class Marker:
                 if marks or each.role is h.CODE:
                     shown = f"{each.column.heading} {text}" if is_answer else text
                     self.add(said, shown, marks, f"{each.letter}{row.number}")
+                elif each.role is h.COMMENT and len(self._account.comments) < _MOST_COMMENTS:
+                    self._account.comments.setdefault(text, f"{each.letter}{row.number}")
         return said
 
     def add(self, said: Said, code: str, marks: Marks, cell: str) -> None:
@@ -65,7 +69,9 @@ class Marker:
             if codes.UNKNOWN in marks:
                 self._account.unknown_codes.append(code)
             else:
-                self._account.codes[code] = " and ".join(sorted(map(_in_words, marks))) or "valid"
+                self._account.codes[code] = (
+                    " and ".join(sorted(map(_WORDS.__getitem__, marks))) or "valid"
+                )
 
     def is_harmless(self, text: str) -> bool:
         return not self._known.qualifier(text) or self._known.kind(text) == NO_MARKS
@@ -86,10 +92,6 @@ class Marker:
 
 def unknown_remark(code: str, cell: str) -> str:
     return (
-        f"Cell {cell} says {code!r}. Say what that means, as in --code {f'{code}=valid'!r}, or "
-        "with estimated, non-detect, missing, rejected or void."
+        f"Cell {cell} says {code!r}. Give --code {f'{code}=MEANING'!r}, where the meaning is "
+        "valid, estimated, non-detect, missing, rejected, void or field-blank."
     )
-
-
-def _in_words(mark: str) -> str:
-    return _WORDS.get(mark) or FLAGS[mark].rstrip(".").replace("The ", "that the ", 1)

@@ -19,6 +19,8 @@ _KEPT_IN_NAMES = {"unknown", "number", "sorbent"}
 _MARKS = {"qualifier", "state", "under", "null", "detected", "undetected", "valid", "void"}
 _LIMITS = {"dl", "rl", "limit"}
 _MASSES = {"result", "amount", "net", "weight"}
+# A mass per something that is not a mass of dust, a volume of extract or a time
+_ODD_MASS = re.compile(r"[a-zμ]?g ?/ ?(?!(?:[a-zμ]?[gl]|min|hr?|d|day|mol)$).+", re.IGNORECASE)
 _GROUP = re.compile(r"(?:(?:trace |heavy )?metals|elements|[a-z]*ions|pahs|pcbs)[ _:]+", re.I)
 
 
@@ -51,6 +53,9 @@ def meaning_of(heading: str) -> Meaning:
         return replace(whole, role=h.UNUSED, why_unused=PER_VOLUME)
     if "recovery" in whole.concepts or is_tracer(text):
         return replace(whole, role=h.UNUSED, why_unused=RECOVERY)
+    if unit and _ODD_MASS.fullmatch(unit) and unit_kind(unit) == "other":
+        why = f"hivol does not know what {unit} is per"
+        return replace(whole, role=h.DOUBTFUL, name=rest, why_unused=why)
     role = _role(whole, rest)
     if role is h.UNUSED and "spread" in whole.concepts:
         return replace(whole, role=role, why_unused=SPREAD)
@@ -110,6 +115,8 @@ def _of_masses(heading: Meaning, rest: str) -> Field | None:
     has, is_analyte = heading.concepts, is_substance(rest)
     if has & {"spread", "uncertainty", "bound"}:
         return h.UNUSED
+    if "ref" in has and (heading.holds_masses or has & {*_MASSES, "before", "after"}):
+        return h.UNUSED
     if "other" in has and not (is_analyte and heading.holds_masses):
         return h.UNUSED
     if has & {"type", "qa"}:
@@ -133,13 +140,15 @@ def _of_weighings(heading: Meaning, rest: str) -> Field | None:
         return h.UNUSED if has & {"start", "end"} else None
     if (early and late) or "net" in has or ("result" in has and "weight" not in has):
         return h.MASS if late else h.DOUBTFUL
-    if "unknown" in has and not (re.fullmatch("[A-C]", rest) or is_particles(rest)):
-        return h.DOUBTFUL if is_weight else h.UNUSED
+    if "unknown" in has and not (is_weight or len(rest) == 1):
+        return h.UNUSED
+    if len(rest) > 1 and is_substance(rest) and not is_particles(rest):
+        return h.DOUBTFUL
     return h.BEFORE if early else h.AFTER
 
 
 def _of_names(heading: Meaning, rest: str) -> Field | None:
-    has = heading.concepts
+    has = heading.concepts | ({"id"} if "ref" in heading.concepts else set())
     if heading.holds_masses or is_substance(heading.name):
         return None
     if "analyte" in has:

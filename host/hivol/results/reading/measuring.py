@@ -1,5 +1,6 @@
 """One series in one row, as a mass with its limits, its uncertainty and its qualifiers."""
 
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
@@ -8,26 +9,17 @@ from hivol.results import masses
 from hivol.results.masses import Mass
 from hivol.results.reading import codes, weighing
 from hivol.results.reading.columns import Placed
-from hivol.results.reading.companions import Series
+from hivol.results.reading.companions import OF_ONE_MASS, Series
 from hivol.results.reading.marking import Marker, Said, unknown_remark
-from hivol.results.reading.values import Scale, Values, as_mass, scale_of
+from hivol.results.reading.values import PLUS_MINUS, Scale, Values, as_mass, scale_of
 from hivol.results.reading.weighing import Weight
 from hivol.results.reading.words import unit_kind
 from hivol.tables import Cell, Field, Row
 from hivol.tables.grid import Formatted, address, as_text
 from hivol.uncertainty import COVERAGE_FACTOR, Assumptions
 
-_ROLES = (
-    h.UNIT,
-    h.LIMIT,
-    h.REPORTING_LIMIT,
-    h.LIMIT_UNIT,
-    h.UNCERTAINTY,
-    h.AREA,
-    h.MULTIPLIER,
-    h.FRACTION,
-    h.REPLICATE,
-)
+_FACTORS = (h.AREA, h.MULTIPLIER, h.PORTION)
+_ROLES = (*_FACTORS, h.UNIT, h.LIMIT_UNIT, h.FRACTION, h.REPLICATE, *OF_ONE_MASS)
 _ROUNDING = 0.01  # of a net mass, beyond the error of weighing, by which it may be rounded
 
 
@@ -122,6 +114,8 @@ class Measurer:
         area_m2, multiplier = self._context.area_m2, self._context.multiplier
         if (each := self._own.get(h.MULTIPLIER)) and is_filled(row, each):
             multiplier *= cell_of(row, each, h.MULTIPLIER).positive()
+        if (each := self._own.get(h.PORTION)) and is_filled(row, each):
+            multiplier /= _share(cell_of(row, each))
         if (each := self._own.get(h.AREA)) and unit_kind(unit or "") == "loading":
             area_m2 = area_m2 or cell_of(row, each, h.AREA).positive()
         return scale_of(unit, area_m2, multiplier, cell)
@@ -157,12 +151,13 @@ class Measurer:
         return Mass(*measured, code, mass.flags, remarks, mass.cell, mass.noise)
 
     def _stated(self, row: Row, ug: float, unit: str | None) -> float | None:
-        """The laboratory's own uncertainty, which is taken to be expanded."""
-        if not ((each := self._own.get(h.UNCERTAINTY)) and is_filled(row, each)):
+        """The laboratory's own, in a column or as in `12 ± 1`. It is taken to be expanded."""
+        beside = next((c for c in self.series.values if PLUS_MINUS.search(text_of(row, c))), None)
+        if not ((each := beside or self._own.get(h.UNCERTAINTY)) and is_filled(row, each)):
             return None
         cell = cell_of(row, each)
         cell.refuse_error()
-        if not masses.is_result(text := cell.text.removeprefix("+/-").lstrip("± ")):
+        if not masses.is_result(text := PLUS_MINUS.split(cell.text)[-1]):
             return None
         if "%" in text or unit_kind(each.meaning.unit or "") == "percent":
             return ug * cell.quantity("percent", text) / 100
@@ -181,6 +176,16 @@ class Measurer:
                 f"not the difference of {gain.cells}, {(gain.value or 0) / 1000:.6g} mg. hivol "
                 "used the difference. Ask the laboratory which is right."
             )
+
+
+def _share(cell: Cell) -> float:
+    if parts := re.fullmatch(r"(\d{1,4}) ?/ ?([1-9]\d{0,3})", cell.text):
+        share = int(parts[1]) / int(parts[2])
+    else:
+        share = cell.quantity("percent") / (100 if "%" in cell.text + cell.field.name else 1)
+    if not 0 < share <= 1:
+        raise cell.error(f"{cell.text} is no part of a sample. Write it as 1/4, 0.25 or 25 %.")
+    return share
 
 
 def is_filled(row: Row, each: Placed) -> bool:

@@ -20,7 +20,7 @@ from hivol.results.reading.lines import Lines
 from hivol.results.reading.marking import Marker
 from hivol.results.reading.meanings import meaning_of
 from hivol.results.reading.measuring import Context, text_of
-from hivol.results.reading.plan import WIDE, IsKnown, Plan, Planner
+from hivol.results.reading.plan import CROSSED, WIDE, IsKnown, Plan, find_plan
 from hivol.results.reading.rows import Walker
 from hivol.results.reading.substances import names_substances
 from hivol.results.reading.told import SETTINGS, LabRoles
@@ -49,50 +49,36 @@ class Reading:
         is_known: IsKnown | None,
         may_lack: bool = False,
     ) -> None:
-        saved = told.laboratory
-        self.said = Laboratory(
-            {**saved.columns, **told.columns},
-            {**saved.codes, **told.codes},
-            *(
-                _checked_unit(unit or saved.mass_unit),
-                told.area or saved.area,
-                sheet or saved.sheet,
-            ),
-        )
-        self._told, self._codes = told, Codes(self.said.codes)
+        saved, unit = told.laboratory, _checked_unit(unit or told.laboratory.mass_unit)
+        columns, codes = {**saved.columns, **told.columns}, {**saved.codes, **told.codes}
+        self.said = Laboratory(columns, codes, unit, told.area or saved.area, sheet or saved.sheet)
+        self._told, self._codes = told, Codes(codes)
         self.table, roles = _read(path, told, self.said.sheet, encoding)
-        self.account = Account(self.table.source, self.table.header_row)
-        self._marker = Marker(self._codes, self.account)
-        self._skip_rows()
         self._lines = Lines(self.table, told.skipped_rows)
-        stated, self._unit_source = self._lines.unit()
-        self._unit = stated or self.said.mass_unit
-        columns = place(self.table, roles, self._codes)
-        try:
-            planner = Planner(self.table, columns, self._unit)
-            self.plan = planner.plan(self._codes, is_known or (lambda _: False))
-        except InputError:
-            if not may_lack:
-                raise
-            self.plan = Plan("", columns)
-            for each in (each for each in columns if each.role is None):
-                each.become(h.DOUBTFUL)
-        self.account.layout = self.plan.layout
-        self.account.columns = [each.use() for each in columns]
+        stated, self._unit_row = self._lines.unit()
+        self._unit = stated or unit
+        self.plan = self._plan(roles, is_known or (lambda _: False), may_lack)
+        uses = [each.use() for each in self.plan.columns]
+        self.account = Account(self.table.source, self.table.header_row, self.plan.layout, uses)
+        self._marker = Marker(self._codes, self.account)
 
     def measure(self, assumptions: Assumptions) -> tuple[list[Measurement], list[str]]:
         """With the warnings."""
         table, plan, warnings = self.table, self.plan, list[str]()
+        refusals.refuse_doubts(table, plan)
         if len(plan.series) * len(table.rows) > MAX_MEASUREMENTS:
             raise InputError(f"{table.source} has over {MAX_MEASUREMENTS} masses. Split it.")
-        self._lines.refuse_scaling()
+        id_column = plan.ids[0].index if plan.ids else None
+        self._lines.take_notes(id_column, plan.analyte.index if plan.analyte else None)
+        self._lines.refuse_doubts(has_one_sample=not plan.ids and plan.layout != CROSSED)
         refusals.refuse_split_numbers(table, plan, self._codes)
         context = Context(
             *(Values(self._codes), self._marker, assumptions, self._unit),
             *(self._area_m2(), self._multiplier(), self._limit_rows(), warnings),
         )
-        found = list(Walker(table, plan, context, self.account).measurements())
-        refusals.refuse_without_masses(table, found, self.account)
+        walker = Walker(table, plan, context, self.account, self._lines.tracer_rows(id_column))
+        found = list(walker.measurements())
+        refusals.refuse_without_masses(table, found, self.account, self._unit_row)
         self._account_for_settings()
         if len(warnings) > _MOST_WARNINGS:
             warnings[_MOST_WARNINGS:] = [f"{len(warnings) - _MOST_WARNINGS} more nets differ."]
@@ -104,20 +90,16 @@ class Reading:
         for row in self.table.rows:
             self._marker.read(row, marking)
 
-    def _skip_rows(self) -> None:
-        table, skipped = self.table, set(self._told.skipped_rows)
-        present = {row.number for row in table.rows} | table.loose.keys()
-        if absent := skipped - present - {cell.row for cell in table.labelled}:
-            raise InputError(
-                f"{table.source} has nothing to skip in row {min(absent)}. Check --skip-row."
-            )
-        rows = [row for row in table.rows if set(row.values) - {"", "-"}]
-        table.notes += [(row.number, _as_line(row)) for row in rows if row.number in skipped]
-        table.notes += [(cell.row, cell.text) for cell in table.labelled if cell.row in skipped]
-        table.labelled = [cell for cell in table.labelled if cell.row not in skipped]
-        table.rows = [row for row in rows if row.number not in skipped]
-        if not table.rows:
-            raise InputError(f"{table.source} has no results under its header. Fill them in.")
+    def _plan(self, roles: LabRoles, is_known: IsKnown, may_lack: bool) -> Plan:
+        columns = place(self.table, roles, self._codes)
+        try:
+            return find_plan(self.table, columns, self._unit, self._codes, is_known)
+        except InputError:
+            if not may_lack:
+                raise
+        for each in (each for each in columns if each.role is None):
+            each.become(h.DOUBTFUL)
+        return Plan("", columns)
 
     def _limit_rows(self) -> dict[Field, Row]:
         """With a column for each analyte, the limits may stand in a row, in a sample's place."""
@@ -164,8 +146,10 @@ class Reading:
         used = [h.MULTIPLIER, *[h.SAMPLE] * (not self.plan.ids)]
         used += [h.AREA] * (self._has_loadings() and not self.said.area)
         if self._unit:
-            source = f"from {self._unit_source}" if self._unit_source else "as you said"
+            source = f"from row {self._unit_row}" if self._unit_row else "as you said"
             self.account.settings.append(f"{self._unit} where there is no other unit, {source}")
+        if self.table.style.decimal == ",":
+            self.account.settings.append("the decimal mark is a comma, so 1.234 is 1234")
         self._lines.account_for(self.account, used)
 
     def _with_notes(self, found: list[Measurement]) -> list[Measurement]:
@@ -185,9 +169,8 @@ def _read(
 
     def read(saved: Mapping[str, str]) -> tuple[Table, LabRoles]:
         roles, wanted = LabRoles(told.columns, saved), (*h.ROLES, h.SERIES)
-        return read_table(
-            path, wanted, SETTINGS, sheet=sheet, encoding=encoding, roles=roles
-        ), roles
+        table = read_table(path, wanted, SETTINGS, sheet=sheet, encoding=encoding, roles=roles)
+        return table, roles
 
     try:
         return read(told.laboratory.columns)
@@ -203,7 +186,3 @@ def _checked_unit(unit: str | None) -> str | None:
     if unit and unit_kind(unit) not in ("mass", "loading"):
         raise InputError(f"{unit!r} is not a unit of mass. Give g, mg, ug, ng or pg.")
     return unit
-
-
-def _as_line(row: Row) -> str:
-    return " ".join(as_text(value) for value in row.values if value != "")

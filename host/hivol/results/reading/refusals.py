@@ -12,6 +12,8 @@ from hivol.results.reading.codes import Codes
 from hivol.results.reading.meanings import PER_VOLUME
 from hivol.results.reading.measuring import cell_of, text_of
 from hivol.results.reading.plan import Plan
+from hivol.results.reading.substances import is_substance
+from hivol.results.reading.wide import NO_UNIT
 from hivol.tables import Table
 
 _MOST_NAMED = 8
@@ -26,9 +28,9 @@ def refuse_doubts(table: Table, plan: Plan) -> None:
     raise InputError(
         f"{table.source} has what could change a result, and is not understood:"
         f"{''.join(named)}{more}\n"
-        f"Give each a role, as in --column {f'{uses[0].handle}=ignore'!r}. Other roles are "
-        "analyte, mass, before, after, multiplier and qualifier; one may name its analyte, as in "
-        "`qualifier (Pb)`. `hivol results --draft-lab FILE` lists them all, in a file to keep."
+        f"Give each a role, with --column {f'{uses[0].handle}=ROLE'!r}. Some roles are analyte, "
+        "mass (ug), before, after, qualifier (Pb), multiplier, portion and ignore. `hivol results "
+        "--draft-lab FILE` lists them all, in a file to keep."
     )
 
 
@@ -48,11 +50,17 @@ def refuse_split_numbers(table: Table, plan: Plan, known: Codes) -> None:
                     )
 
 
-def refuse_without_masses(table: Table, found: Sequence[Measurement], account: Account) -> None:
+def refuse_without_masses(
+    table: Table, found: Sequence[Measurement], account: Account, unit_row: int
+) -> None:
+    """`unit_row` is that of a line which gave the sheet's unit, or 0."""
     if found:
         return
     if first := next(iter(account.set_aside), None):
         advice = "Ask the laboratory for the mass in each sample."
+        advice += f" If row {unit_row} is not about it, give --skip-row {unit_row}." * bool(
+            unit_row
+        )
         raise InputError(
             f"{table.source} has no masses: row {first.row} has {first.value}, which is "
             f"{first.why}. {advice if first.why == PER_VOLUME else 'Check its units.'}"
@@ -70,6 +78,12 @@ def cautions(table: Table, plan: Plan, unknown_kinds: Sequence[str]) -> Iterator
                 "not applied, since a laboratory's results usually include them. If these do "
                 f"not, give --column {f'{handle}=multiplier'!r}."
             )
+    unitless = (each for each in plan.columns if each.note == NO_UNIT)
+    for each in (each for each in unitless if is_substance(each.meaning.name)):
+        yield (
+            f"Column {each.column.heading!r} was not read as masses, because it has no unit. If "
+            f"it holds some, give --column {f'{each.use().handle}=analyte (UNIT)'!r}."
+        )
     if unknown_kinds:
         names = ", ".join(repr(units.shorten(kind)) for kind in unknown_kinds[:_MOST_NAMED])
         yield (

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from hivol import numerals
 from hivol.results import headings as h
@@ -14,21 +14,34 @@ from hivol.results.reading.companions import MARKING
 from hivol.results.reading.marking import Said
 from hivol.results.reading.meanings import PER_VOLUME, RECOVERY, meaning_of
 from hivol.results.reading.measuring import Context, Measurer, cell_of, is_filled, line_of, text_of
-from hivol.results.reading.plan import CROSSED, WIDE, Plan
+from hivol.results.reading.plan import CROSSED, LONG, WIDE, Plan
 from hivol.results.reading.substances import is_substance, is_tracer
 from hivol.results.reading.weighing import Weight
 from hivol.results.reading.words import split_unit, unit_kind
-from hivol.tables import Row, Table
+from hivol.tables import Field, Row, Table
 
 _PARTS = "|".join(FRACTIONS)
 _WITH_FRACTION = re.compile(rf"(.+?)[\s_,:(\[-]+({_PARTS})[)\]]?", re.IGNORECASE)
 _AFTER_FRACTION = re.compile(r"(filter|puf|xad)[\s_:-]+(.+)", re.IGNORECASE)
 _PER_SOMETHING = re.compile(r"[a-zμµ]?g ?/", re.IGNORECASE)
+_WHOLE = re.compile(
+    r"combined|sum|both|all|(?:filter|gas|puf) ?[+&] ?(?:filter|particle|puf)", re.I
+)
+_SUMMARY = re.compile(r"sum|total|sd|st\.? ?dev|rsd|rpd|cv|min|max|range", re.IGNORECASE)
+_OF_REPLICATES = "a summary of replicates"
 _KINDS = {codes.FIELD_BLANK: "field blank", codes.OTHER_BLANK: "lab blank"}
 
 
 class Walker:
-    def __init__(self, table: Table, plan: Plan, context: Context, account: Account) -> None:
+    def __init__(
+        self,
+        table: Table,
+        plan: Plan,
+        context: Context,
+        account: Account,
+        tracer_rows: Container[int],
+    ) -> None:
+        self._tracer_rows = tracer_rows
         self._table, self._plan, self._context, self._account = table, plan, context, account
         self._measurers = [(Measurer(one, context), one.all(*MARKING)) for one in plan.series]
         self._spellings = dict(FRACTIONS)
@@ -59,31 +72,32 @@ class Walker:
         name, named_unit = (series.name, None) if layout == WIDE else self._analyte(row)
         first = series.columns[-1]
         unit = measurer.unit(row, first, named_unit)
-        if why := self._why_no_mass(row, first, name, unit, said):
+        is_summary = _SUMMARY.fullmatch(measurer.text(row, h.REPLICATE))
+        if why := _OF_REPLICATES if is_summary else self._why_no_mass(row, first, name, unit, said):
             value = text_of(row, first)
             value += f" {unit}" if unit and value[-1:].isdigit() else ""
-            if value:
+            if value or layout == LONG:
                 self._account.set_aside.append(SetAside(row.number, sample_id, name, value, why))
             return None
         if series.before:
             name, mass = name or PARTICULATE, measurer.weighed(row, said)
-        elif layout != WIDE and (role := meaning_of(name).role) in (h.BEFORE, h.AFTER):
+        elif layout != WIDE and (role := _weighing(name)):
             self._keep_weight(row, measurer, sample_id, role is h.AFTER, said, unit)
             return None
         elif name:
             mass = measurer.analysed(row, said, unit)
         else:
             is_net = _is_net(first, unit)
-            name, mass = (
-                PARTICULATE if is_net else UNNAMED,
-                measurer.analysed(row, said, unit, is_net),
-            )
+            name = PARTICULATE if is_net else UNNAMED
+            mass = measurer.analysed(row, said, unit, is_net)
         return self._measurement(row, measurer, sample_id, name, mass, said)
 
     def _why_no_mass(self, row: Row, each: Placed, name: str, unit: str | None, said: Said) -> str:
         kind = "percent" if text_of(row, each).endswith("%") else unit_kind(unit or "")
         if codes.QC in said.marks:
             return "the laboratory's quality control"
+        if row.number in self._tracer_rows:
+            return RECOVERY
         if self._plan.layout == WIDE:
             return PER_VOLUME if kind == "air" else ""
         if is_tracer(name) or kind == "percent":
@@ -95,7 +109,7 @@ class Walker:
         return "" if is_substance(name) else self._why_no_analyte(row, each, name)
 
     def _why_no_analyte(self, row: Row, each: Placed, name: str) -> str:
-        meaning = meaning_of(name)
+        meaning = meaning_of(name.partition(": ")[0])
         is_label = "unknown" not in meaning.concepts
         if is_label and meaning.role in (h.UNIT, h.CODE, h.DOUBTFUL, h.VOID, h.VALID, h.TYPE):
             if self._context.marker.is_harmless(text_of(row, each)):
@@ -158,12 +172,20 @@ class Walker:
             name, fraction = both.groups()
         elif not fraction and (both := _AFTER_FRACTION.fullmatch(name)) and is_substance(both[2]):
             fraction, name = both.groups()
+        fraction = "total" if _WHOLE.fullmatch(fraction) else fraction
         return self._as_first_spelt(name), self._as_first_spelt(fraction)
 
     def _as_first_spelt(self, name: str) -> str:
         """`PYRENE` and `Pyrene.` are the `Pyrene` of an earlier row."""
         name = name.rstrip(".")
         return self._spellings.setdefault(numerals.plain(name).casefold(), name)
+
+
+def _weighing(name: str) -> Field | None:
+    """Which weighing a row is, if it has no other words."""
+    found = meaning_of(name)
+    is_plain = "unknown" not in found.concepts
+    return found.role if is_plain and found.role in (h.BEFORE, h.AFTER) else None
 
 
 def _is_net(each: Placed, unit: str | None) -> bool:
@@ -175,6 +197,7 @@ def _is_net(each: Placed, unit: str | None) -> bool:
 def _name(row: Row, each: Placed) -> str:
     if not (name := line_of(row, each)):
         raise cell_of(row, each).error(
-            f"the cell is empty. Fill it in on every row, or give --skip-row {row.number}."
+            "the cell is empty. Fill it in on every row. If this row holds no result, give "
+            f"--skip-row {row.number}."
         )
     return name

@@ -33,7 +33,7 @@ _NAMES = (
 _LABELLED = re.compile(
     r"(?<=[a-z)])[ _-]?[dD]\d{1,2}$|(?<![a-zA-Z])[dD]\d{1,2}[ _-](?=[A-Za-z]{4})"
     r"|(?<!\d)(?:13C|37Cl)|^(?:SS|IS|RS|SUR)[ _:-]|[ _(-](?:SS|IS|SUR|ISTD)\)?$|[a-z] \(S\)$"
-    r"|(?i:surr|recover|internal st|spike)"
+    r"|^(?:IS|SS|ISTD)$|(?i:fluorobiphenyl|tcmx|surr|recover|internal st|spike)"
 )
 
 

@@ -34,7 +34,9 @@ class LabRoles(Roles):
         role = found.field if (found := fields.match(name, h.ROLES)) else h.UNUSED
         is_bare = own.role in (None, h.UNUSED, h.DOUBTFUL) and role not in (h.MASS, h.ANALYTE)
         own = replace(own, role=role, name="" if is_bare else own.name, why_unused="")
-        return replace(own, unit=more) if unit_kind(more) else replace(own, name=more or own.name)
+        if unit_kind(more) not in (None, "other"):  # K and F are elements here
+            return replace(own, unit=more)
+        return replace(own, name=more or own.name)
 
     def match(
         self, heading: str, wanted: Sequence[Field], column: int | None = None

@@ -15,6 +15,7 @@ from hivol.tables import Cell
 from hivol.tables.grid import Formatted
 
 THROWN_OUT = frozenset({codes.VOID, codes.REJECTED})
+PLUS_MINUS = re.compile(r" ?(?:±|\+/-) ?")
 
 _PLAIN = re.compile(r"-?\d{1,12}(?:\.\d{1,20})?")
 _MISSING = re.compile(
@@ -23,18 +24,11 @@ _MISSING = re.compile(
 _ALL_NINES = re.compile(r"9{4,}(?:[.,](?:9+|0+))?|999[.,]9+")
 _CODE = r"[A-Z]{1,3}[+-]?(?:, ?[A-Z]{1,2})*|[ujb]|\*+|(?i:void|invalid|rejected)"
 _CODE_AFTER = re.compile(rf"(.*?(?:\d|\d ?[a-zμ]?g(?= )|ND(?= )|\])) ?\(?({_CODE})\)?")
-_CODE_BEFORE = re.compile(r"([A-Z]{1,2}|~) ?(<? ?[\d.].*)")
+_CODE_BEFORE = re.compile(r"([A-Z]{1,2}|[~>]) ?(<? ?[\d.].*)")
+_ENDS = "0123456789%"  # of `12 ± 1`. With a unit after it, the mass would lose that.
 _UNDER_RL = re.compile(r"(?:<|below) ?(?:m?rl|rdl|lo[qr]|[epsm]?ql)$|bql$|bloq$", re.IGNORECASE)
-_FLAGS = (
-    "estimated",
-    "below_reporting_limit",
-    "lab_blank",
-    "holding_time",
-    "over_range",
-    codes.REJECTED,
-    codes.VOID,
-    codes.UNKNOWN,
-)
+_QUALIFIED = ("estimated", "below_reporting_limit", "lab_blank", "holding_time", "over_range")
+_FLAGS = (*_QUALIFIED, codes.REJECTED, codes.VOID, codes.UNKNOWN)
 
 
 class Scale(NamedTuple):
@@ -95,6 +89,13 @@ class Values:
             is_code = marks - {codes.NON_DETECT, codes.MISSING, codes.UNDER_RL}
             return Written(None, marks or frozenset({codes.MISSING}), text if is_code else "")
         text, code = _split_code(text)
+        if re.fullmatch(r"[-\d.,]+", figure := PLUS_MINUS.split(text)[0]) and text[-1] in _ENDS:
+            text = figure
+        if code == ">" and self._known.told(code) is None:
+            raise cell.error(
+                f"{cell.text} is over the laboratory's range. Say what to make of such cells, with "
+                "--code '>=estimated' or --code '>=rejected'."
+            )
         marks = self._known.qualifier(code)
         if bracketed := re.fullmatch(r"\[(.+)\]", text):
             text, marks = bracketed[1], marks | {codes.NON_DETECT}

@@ -4,7 +4,8 @@ _WORDS = {
     "sample": "sample samples samp smp spl specimen",
     "filter": "filter filters filt",
     "sorbent": "puf xad",
-    "id": "id ids no nr num number name code identifier identification ident label barcode ref #",
+    "id": "id ids no nr num number name code identifier identification ident label barcode #",
+    "ref": "ref reference",
     "ours": "client field customer cust your user",
     "theirs": "lab laboratory lims our",
     "run": "run",
@@ -41,7 +42,7 @@ _WORDS = {
     "detected": "detect detected hit",
     "undetected": "nd nondetect undetected censored censor bdl",
     "not": "non not",
-    "valid": "valid reportable usable accepted ok pass",
+    "valid": "valid reportable usable use include keep accepted ok pass",
     "void": "void voided invalid invalidated rejected reject exclude excluded",
     "null": "null",
     "comment": "comment comments note notes remark remarks description desc reason observations",
@@ -54,7 +55,7 @@ _WORDS = {
     "recovery": "recovery recoveries rec recov surrogate surr spike spiked expected true",
     "factor": (
         "factor multiplier aliquot portion strip strips split correction adjustment exponent "
-        "scale offset"
+        "scale offset carryover"
     ),
     "corrected": "corrected corr subtracted adjusted",
     # What describes a sample or its analysis, and cannot change a mass

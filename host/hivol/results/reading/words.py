@@ -22,7 +22,7 @@ _RUN = re.compile(r"[Δδ]|[^\W\d_]+|\d+|[±<>#]")
 _LIKE_A_UNIT = re.compile(
     r"(?:(?:[munpμ]|mc)?g(?![a-z])|[cm]?m\^?2|in2|%|pct|percent).{0,15}", re.IGNORECASE
 )
-_AIR = re.compile(r"(?:n|s|std|ds)?(?:m\^?3|cm|cf)(?:\W*(?:lc|stp|std|air)\W*)?", re.IGNORECASE)
+_AIR = re.compile(r"(?:(?:n|s|std|ds)?m\^?3|d?sc[mf])(?:\W*(?:lc|stp|std|air)\W*)?", re.IGNORECASE)
 _LONGEST_COMPOUND = 30  # letters, of words that are run together
 _SHORT_WORDS = ("id", "no", "wt", "qc")  # any other of two letters would be found everywhere
 
@@ -111,9 +111,9 @@ def _bare(text: str) -> Iterator[tuple[str, str]]:
         if not _LIKE_A_UNIT.fullmatch(unit):
             continue
         is_word = unit in ("MG", "G") and {w.concept for w in words(name)} <= {"unknown"}
-        spaced = unit.replace("_", " ")
+        spaced = re.sub(r"sq[ .]+(?=cm)(cm)", r"\g<1>2", unit.replace("_", " ").rstrip("."))
         for spelling in () if is_word else (spaced, re.sub(r"[ .]+", "/", spaced)):
-            if unit_kind(spelling) != "other":
+            if unit_kind(spelling) != "other" or re.fullmatch(r"[uμnp]g/\w+", spelling):
                 yield re.sub(r"[ _]in$", "", name), spelling
 
 

@@ -1,0 +1,111 @@
+"""The masses in a row for each sample: a filter's weighings, and a column for each analyte."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from hivol.errors import InputError
+from hivol.results import headings as h
+from hivol.results.masses import mass_unit
+from hivol.results.reading.columns import Placed
+from hivol.results.reading.companions import Series
+from hivol.results.reading.pool import Pool, is_numbered, one_result, only, result_rank
+from hivol.results.reading.substances import is_particles, is_substance
+
+NO_UNIT = "it has no unit of mass"
+
+_BALANCE_UNITS = ("kg", "g", "mg")
+_OF_A_FILTER = {"weight", "filter", "sample"}  # words for what may include the filter itself
+
+
+def weighed(pool: Pool) -> list[Series]:
+    """One for each filter. Beside another pair of weights, a pair must say what it is of."""
+    series, groups = [], _grouped(pool.of(h.BEFORE, h.AFTER), _filter_name)
+    for name, group in groups.items():
+        before, after = ([c for c in group if c.role is role] for role in (h.BEFORE, h.AFTER))
+        nets = [each for each in pool.of(h.MASS, None) if _is_net(each, name)]
+        if name and not is_particles(name) and (len(groups) > 1 or not (before and after)):
+            _set_aside(group, "it may be the weight of something else", is_doubt=True)
+        elif before and after:
+            net = only(nets, result_rank)
+            if net:
+                net.become(h.MASS)
+            weights = {"before": one_result(before), "after": one_result(after)}
+            series.append(Series([net] if net else [], name * is_particles(name), "", **weights))
+        elif nets:
+            _set_aside(group, "it has no other weighing", is_doubt=False)
+        else:
+            lacking = "before" if after else "after"
+            raise InputError(
+                f"{pool.source} has no {lacking!r} column beside {group[0].column.heading!r}. "
+                f"Add it, or name it with --column 'HEADING={lacking}'."
+            )
+    return series
+
+
+def with_analytes(pool: Pool, filters: list[Series], unit: str | None) -> list[Series]:
+    """A column is an analyte only on evidence. `unit` is that of the whole sheet."""
+    nets = {each for one in filters for each in one.values}
+    candidates = [each for each in pool.of(None, h.MASS, h.SERIES) if each not in nets]
+    numeric = [each for each in candidates if each.holds_results and each.column.heading]
+    has_unit = bool(unit or pool.of(h.UNIT))
+    for each in (each for each in candidates if not each.is_told):
+        is_large = mass_unit(each.meaning.unit or unit) in _BALANCE_UNITS
+        if each.role is h.MASS and (not each.meaning.name or is_numbered(each)):
+            _judge_unnamed(each, is_large or not (each.meaning.unit or unit))
+        elif each.meaning.holds_masses or each.has_own_units:
+            _decide(each, is_substance(each.meaning.name) or not is_large)
+        else:
+            _judge_bare(each, has_unit, bool(filters), is_alone=numeric == [each] and not is_large)
+    found = [each for each in candidates if each.role in (h.MASS, h.SERIES)]
+    if not (found or filters or pool.of(h.DOUBTFUL)):
+        pool.refuse()
+    groups = _grouped(found, lambda each: "" if is_numbered(each) else each.meaning.name)
+    return filters + [Series(one_result(group), name) for name, group in groups.items()]
+
+
+def _judge_unnamed(each: Placed, may_be_weighed: bool) -> None:
+    has = each.meaning.concepts
+    if may_be_weighed and has & _OF_A_FILTER and not has & {"net", "result"}:
+        each.become(h.DOUBTFUL, "it may be the filter's own weight, or its gain")
+
+
+def _judge_bare(each: Placed, has_unit: bool, beside_weights: bool, is_alone: bool) -> None:
+    """It has no unit of its own. `has_unit` says whether the sheet has one."""
+    name = each.meaning.name
+    if is_substance(name) and has_unit and (each.holds_results or not each.texts):
+        each.become(h.SERIES)
+    elif not (each.holds_results and name):
+        each.meaning = replace(each.meaning, role=None)
+    elif (beside_weights or not has_unit) and not each.has_non_detects:
+        each.become(h.UNUSED, NO_UNIT)
+    else:
+        _decide(each, has_unit and not beside_weights and (is_alone or each.has_non_detects))
+
+
+def _decide(each: Placed, is_analyte: bool) -> None:
+    if is_analyte:
+        each.become(h.SERIES)
+    else:
+        each.become(h.DOUBTFUL, "it may be an analyte, or something else")
+
+
+def _set_aside(columns: Iterable[Placed], note: str, is_doubt: bool) -> None:
+    for each in columns:
+        each.become(h.DOUBTFUL if is_doubt else h.UNUSED, note)
+
+
+def _is_net(each: Placed, filter_name: str) -> bool:
+    if each.role is None:
+        return bool(filter_name) and each.meaning.holds_masses and each.meaning.name == filter_name
+    return _filter_name(each) in (filter_name, filter_name * is_particles(filter_name))
+
+
+def _filter_name(each: Placed) -> str:
+    return "" if is_numbered(each) else each.meaning.name
+
+
+def _grouped(columns: Iterable[Placed], key: Callable[[Placed], str]) -> dict[str, list[Placed]]:
+    groups: dict[str, list[Placed]] = {}
+    for each in columns:
+        groups.setdefault(key(each), []).append(each)
+    return groups
