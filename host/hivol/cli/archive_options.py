@@ -1,10 +1,9 @@
 """The options of the commands that work from the archive."""
 
 import functools
-import gc
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +11,7 @@ import click
 
 from hivol.cli import options
 from hivol.cli.params import Date
+from hivol.collecting import no_collecting
 from hivol.errors import InputError
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Selection
@@ -41,8 +41,8 @@ class LabOptions:
     subtract_blanks: bool
     sheet: str | None
     encoding: str | None
-    column: tuple[str, ...] = ()
-    code: tuple[str, ...] = ()
+    roles: Mapping[str, str] = field(default_factory=dict)
+    meanings: Mapping[str, str] = field(default_factory=dict)
     area: str | None = None
     multiply: float = 1.0
     skip_row: tuple[int, ...] = ()
@@ -52,8 +52,7 @@ class LabOptions:
     def results(self, path: Path, archive: Archive, assumptions: Assumptions) -> "Results":
         from hivol.results import join, read_sheet, sample_finder
 
-        gc.disable()  # A large sheet makes millions of objects, and all are kept.
-        try:
+        with no_collecting():
             sheet = read_sheet(path, assumptions, is_known=sample_finder(archive), **self._form())
             return join(
                 sheet,
@@ -63,8 +62,6 @@ class LabOptions:
                 subtract_blanks=self.subtract_blanks,
                 ceiling_ug_m3=self.ceiling,
             )
-        finally:
-            gc.enable()
 
     def draft(self, path: Path) -> str:
         from hivol.results import draft_laboratory
@@ -75,23 +72,13 @@ class LabOptions:
         from hivol.results import Laboratory, Told
 
         saved = Laboratory.load(self.laboratory) if self.laboratory else Laboratory()
-        said = _pairs("--column", self.column), _pairs("--code", self.code)
-        told = Told(*said, self.area, self.multiply, self.skip_row, saved)
+        told = Told(self.roles, self.meanings, self.area, self.multiply, self.skip_row, saved)
         return {
             "unit": self.mass_unit,
             "sheet": self.sheet,
             "encoding": self.encoding,
             "told": told,
         }
-
-
-def _pairs(option: str, texts: tuple[str, ...]) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in texts:
-        name, _, value = (part.strip() for part in text.rpartition("="))
-        if not (name and value) or pairs.setdefault(name, value) != value:
-            raise click.UsageError(f"{option} {text!r} is not NAME=VALUE, or repeats a name.")
-    return pairs
 
 
 def gathered(
@@ -102,7 +89,7 @@ def gathered(
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def gather(**values: Any) -> None:
-            own = {field: values.pop(field) for field in vars(kind)["__dataclass_fields__"]}
+            own = {each: values.pop(each) for each in vars(kind)["__dataclass_fields__"]}
             command(**values, **{name: kind(**own)})
 
         declare: Callable[[Command], Command] = options.together(*declared)
@@ -126,11 +113,9 @@ lab_options = gathered(
     click.option("--blank", multiple=True, metavar="ID", help="A field blank that is not marked."),
     click.option("--subtract-blanks", is_flag=True, help="Take off the mean of the field blanks."),
     options.file_format(),
-    click.option(
-        "--column", multiple=True, metavar="HEADING=ROLE", help="What a column holds, or `ignore`."
-    ),
-    click.option(
-        "--code", multiple=True, metavar="CODE=MEANING", help="What a laboratory's code means."
+    options.column_roles(),
+    options.pairs(
+        "--code", "meanings", "CODE=MEANING", "What a laboratory's code means, as in Q=estimated."
     ),
     click.option("--area", metavar="AREA", help="Of the deposit, for masses per cm²."),
     click.option(

@@ -72,27 +72,25 @@ def file_format() -> Callable[[F], F]:
     )
 
 
-def column_roles() -> Callable[[F], F]:
-    """--column, which reaches the command as `roles`: a role by heading."""
+def pairs(flag: str, name: str, form: str, help: str) -> Callable[[F], F]:
+    """An option of the form NAME=VALUE, repeatable, which reaches the command as a dict."""
 
     def gather(ctx: click.Context, param: click.Parameter, texts: Iterable[str]) -> dict[str, str]:
-        roles: dict[str, str] = {}
+        found: dict[str, str] = {}
         for text in texts:
-            heading, _, role = (part.strip() for part in text.rpartition("="))
-            if not (heading and role):
-                raise click.BadParameter(f'{text!r} is not HEADING=ROLE, as in "T (C)=ignore".')
-            if roles.setdefault(heading, role) != role:
-                raise click.BadParameter(f"{heading!r} is given two roles. Keep one of them.")
-        return roles
+            key, _, value = (part.strip() for part in text.rpartition("="))
+            if not (key and value):
+                raise click.BadParameter(f"{text!r} is not {form}. Put = between the two.")
+            if found.setdefault(key, value) != value:
+                raise click.BadParameter(f"{key!r} is given twice. Keep one of them.")
+        return found
 
-    return click.option(
-        "--column",
-        "roles",
-        metavar="HEADING=ROLE",
-        multiple=True,
-        callback=gather,
-        help="Say what a column or a line holds, or `ignore`. Give it once for each.",
-    )
+    return click.option(flag, name, metavar=form, multiple=True, callback=gather, help=help)
+
+
+def column_roles() -> Callable[[F], F]:
+    help = "Say what a column or a line holds, or `ignore`. Give it once for each."
+    return pairs("--column", "roles", "HEADING=ROLE", help)
 
 
 def print_account(account: "Account | None", as_json: bool) -> None:

@@ -1,11 +1,11 @@
 """xlsx, xls and ods workbooks, whose sheets are read as grids when they are asked for."""
 
 import contextlib
-import gc
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from hivol.collecting import no_collecting
 from hivol.errors import HivolError, InputError
 from hivol.tables.grid import Grid
 from hivol.tables.spreadsheet.canvas import Canvas, PreviewFull, Sheet
@@ -40,7 +40,7 @@ class Workbook:
     def read(self, index: int, source: str) -> tuple[Grid, list[str]]:
         """A whole sheet and the warnings about it, in which it is called `source`."""
         sheet, canvas = self._sheets[index], Canvas(source)
-        with _damage_explained(self._source), _no_collecting():
+        with _damage_explained(self._source), no_collecting():
             sheet.paint(canvas)
         return canvas.grid(sheet.name), self._warnings + canvas.warnings()
 
@@ -91,18 +91,6 @@ def _with_formats(content: bytes, package: Package | None) -> list[Sheet]:
     from hivol.tables.spreadsheet import xlsx
 
     return xlsx.sheets(package)
-
-
-@contextlib.contextmanager
-def _no_collecting() -> Iterator[None]:
-    """Cells make no cycles, and searching them for some would take a quarter of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @contextlib.contextmanager

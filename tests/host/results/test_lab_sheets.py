@@ -50,6 +50,7 @@ def _words(each):
         ("Rh (ug)", None, "Rh", "ug"),
         ("Fe_ug_cm2", None, "Fe", "ug/cm2"),
         ("Fe (µg m-3)", "ignore", "Fe", "μg m-3"),
+        ("Fe_ugm3", "ignore", "Fe", "ugm3"),
         ("Fe_U (ug)", "uncertainty", "Fe", "ug"),
         ("As MDL", "detection limit", "As", None),
         ("NO3 flag", "qualifier", "NO3", None),

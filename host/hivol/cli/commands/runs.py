@@ -1,7 +1,6 @@
 """hivol runs"""
 
 import functools
-import gc
 import json
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from hivol.cli.board import archive_option
 from hivol.cli.output import example, json_option, warn, wrapped
 from hivol.cli.site_choice import at_site
 from hivol.cli.views.listing import print_listing
+from hivol.collecting import no_collecting
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Completeness, Selection, completeness, shared_names
 from hivol.runs.sites import FILE_NAME, Network, Site, site_keys
@@ -39,9 +39,7 @@ def command(
     archive: Path, selection: Selection, every: int | None, as_json: bool, site: str | None = None
 ) -> None:
     """List the runs in an archive, and how complete the scheduled ones are."""
-    if gc.isenabled():  # looking for cycles, of which there are none, takes a fifth of the time
-        gc.disable()
-        click.get_current_context().call_on_close(gc.enable)
+    click.get_current_context().with_resource(no_collecting())
     listing = Archive(archive).runs()
     network, selection, problems = at_site(Archive(archive), selection, site)
     problems += listing.problems

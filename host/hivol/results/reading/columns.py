@@ -103,7 +103,7 @@ def doubt_unclaimed(each: Placed, known: Codes) -> None:
         _doubt_words(each, known)
     elif not each.role and each.has_non_detects:
         each.become(h.DOUBTFUL, "it has non-detects")
-    elif (not each.role or each.note) and "0" in each.texts and _holds_answers(each):
+    elif (not each.role or each.note) and {*each.texts} == {"0", "1"}:
         each.become(h.DOUBTFUL, "its 1 or 0 may qualify a result")
 
 

@@ -140,5 +140,11 @@ def _analyte_rank(each: Placed) -> tuple[bool, bool]:
 
 def _id_rank(each: Placed) -> tuple[bool, ...]:
     has = each.meaning.concepts
-    ranks = ("theirs" not in has, "unknown" not in has, "ours" in has, "sample" in has)
+    ranks = (
+        "theirs" not in has,
+        "unknown" not in has,
+        "ours" in has,
+        "sample" in has,
+        "filter" in has,
+    )
     return each.is_told, bool(each.texts), *ranks

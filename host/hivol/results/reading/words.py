@@ -20,7 +20,7 @@ _GAP = re.compile(r"[\s_,.:/-]+|(?<=[a-z])(?=[UNP]g)|(?<=\w)(?=[μ%])")
 _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+")
 _RUN = re.compile(r"[Δδ]|[^\W\d_]+|\d+|[±<>#]")
 _LIKE_A_UNIT = re.compile(
-    r"(?:(?:[munpμ]|mc)?g(?![a-z])|[cm]?m\^?2|in2|%|pct|percent).{0,15}", re.IGNORECASE
+    r"(?:(?:[munpμ]|mc)?g(?:(?![a-z])|c?m[23])|[cm]?m\^?2|in2|%|pct|percent).{0,15}", re.IGNORECASE
 )
 _AIR = re.compile(r"(?:(?:n|s|std|ds)?m\^?3|d?sc[mf])(?:\W*(?:lc|stp|std|air)\W*)?", re.IGNORECASE)
 _LONGEST_COMPOUND = 30  # letters, of words that are run together
@@ -84,6 +84,7 @@ def words(text: str) -> list[Word]:
 
 def _as_ratio(unit: str) -> str:
     unit = re.sub(r"[ .·](c?m)\^?-([23])", r"/\1\2", numerals.plain(unit))
+    unit = re.sub(r"(?<=g)(?=c?m[23]$)", "/", unit)
     unit = re.sub(r"(?i)\b(?:sq\.?|square) ?(cm|in|m)\b", r"\g<1>2", unit)
     return re.sub(r"(?i) per ", "/", re.sub(r"(?<=g)[ -]?C\b", "", unit))  # as in µg C/cm²
 
