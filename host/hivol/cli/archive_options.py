@@ -130,7 +130,7 @@ lab_options = gathered(
     ),
     click.option(
         "--ceiling",
-        type=click.FloatRange(1e-9, 1e9),
+        type=click.FloatRange(min=0, min_open=True),
         metavar="N",
         help="The most that is believed, in µg/m³.",
     ),

@@ -58,9 +58,10 @@ def _advice(unit: str, values: Sequence[float]) -> str:
 
 
 def _misfits(values: Sequence[float]) -> tuple[int, int]:
-    """How many cannot be written at all, and how many lose digits."""
+    """How many cannot be written at all, and how many digits the others lose."""
     lost = sum(is_too_large(each) or vanishes(each) for each in values)
-    return lost, sum(map(loses_digits, values))
+    decimals = (-int(_significant(each).normalize().as_tuple().exponent) for each in values)
+    return lost, sum(max(0, count - FIELD_DIGITS) for count in decimals)
 
 
 def _significant(value: float) -> Decimal:

@@ -69,6 +69,8 @@ def join(
 
     `ceiling_ug_m3` replaces hivol's own idea of the most that the air can hold.
     """
+    if ceiling_ug_m3 is not None and not ceiling_ug_m3 > 0:
+        raise InputError(f"{ceiling_ug_m3:g} cannot be a ceiling. Give a number above zero.")
     joiner = _Joiner(archive, assumptions, {_key(name) for name in blanks}, ceiling_ug_m3)
     return joiner.join(sheet, subtract_blanks)
 

@@ -137,3 +137,7 @@ def test_a_detection_limit_is_held_to_the_same_digits(sample):
 def test_an_analytes_own_codes_are_checked(own):
     with pytest.raises(InputError, match="cannot"):
         replace(MONITOR, own_codes=own)
+
+
+def test_a_unit_that_keeps_more_digits_is_named_though_it_loses_one():
+    assert "Unit 108" in aqs_values.misfit("14129", "105", [0.025, 0.000012346])

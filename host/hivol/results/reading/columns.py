@@ -143,6 +143,8 @@ def _weigh(each: Placed, known: Codes) -> None:
         each.become(h.UNUSED)
     elif role is h.DOUBTFUL:
         each.note = each.meaning.why_unused or "it may scale or correct the results"
+    elif role is h.DILUTION:
+        each.note = "not applied"
     elif role is h.UNUSED and _are_fractions(texts):  # as under `Matrix`
         each.become(h.FRACTION, "by its cells", name="")
     elif role is h.FRACTION and any(re.match(r"0?[.,]\d|1/\d|\d+ ?%", text) for text in texts):
