@@ -21,6 +21,8 @@ _GROUPED = {
     ",": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d*)?(?:[eE][+-]?\d+)?"),
 }
 _MAX_LENGTH = 100
+# What loggers and laboratories write for a missing value, such as -99, -999.9 and -888
+MISSING_CODE = re.compile(r"-(?:9{2,}(?:[.,](?:9+0*|0+))?|([78])\1{2,}(?:[.,]0+)?)")
 
 
 def plain(text: str) -> str:

@@ -31,6 +31,16 @@ def judged(mass: Mass, analyte: str, volume_m3: float, ceiling_ug_m3: float | No
     return mass
 
 
+def beside_blank(mass: Mass, blank: Mass, analyte: str, volume_m3: float) -> Mass:
+    """A blank that far outweighs the sample is the wrong one, or is mistyped."""
+    if mass.value is None or (blank.value or 0) - mass.value <= _noise(mass, analyte, volume_m3):
+        return mass
+    return mass.doubted(
+        f"The field blanks' mean, {blank.value:.4g} µg, is far above this mass. Look at "
+        f"{blank.cells} and {mass.cells}."
+    )
+
+
 def _noise(mass: Mass, analyte: str, volume_m3: float) -> float:
     if is_particles(analyte):
         return _MOST_NEGATIVE_PARTICLES_UG

@@ -104,7 +104,9 @@ def mean_blanks(blanks: Iterable[Measurement]) -> dict[Hashable, Mass]:
             scatter = statistics.stdev(values) * math.sqrt(1 + 1 / count) if count > 1 else 0
             analysis = statistics.fmean(mass.standard_uncertainty for mass in found)
             means[what] = Mass(
-                statistics.fmean(values), standard_uncertainty=max(scatter, analysis)
+                statistics.fmean(values),
+                standard_uncertainty=max(scatter, analysis),
+                cell=max(found, key=lambda mass: mass.value or 0).cell,
             )
     return means
 

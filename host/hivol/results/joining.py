@@ -28,7 +28,8 @@ from hivol.uncertainty import DEFAULTS, Assumptions, Budget
 
 _BLANK = re.compile(r"blank|(?<![a-z])(?:[flmt]b|blk)(?![a-z])", re.IGNORECASE)
 _NOT_OF_THE_FIELD = re.compile(
-    r"lab|method|trip|travel|solvent|reagent|instrument|lot|media|calib|proc|prep|spike|digest"
+    r"lab|method|trip|travel|solvent|reagent|instrument|lot|media|calib|proc"
+    r"|prep|spike|digest|extract|acid|matrix|rinse|transport|ship|storage|system|water|equipment"
     r"|(?<![a-z])[lmt]b(?![a-z])",
     re.IGNORECASE,
 )
@@ -108,7 +109,9 @@ class _Joiner:
     def join(self, sheet: Sheet, subtract: bool) -> Results:
         if unknown := self._named_blanks - {_key(each.sample_id) for each in sheet.measurements}:
             raise InputError(f"The sheet has no sample {min(unknown)!r}. Check the blank's id.")
-        measurements = list(with_means(sheet.measurements, self._identity))
+        measurements = self._with_judged_blanks(
+            list(with_means(sheet.measurements, self._identity))
+        )
         rows = list(with_totals(measurements, self._identity))
         blanks = mean_blanks(each for each, _ in rows if self._is_field_blank(each))
         if subtract and not blanks:
@@ -137,6 +140,18 @@ class _Joiner:
             + near_misses.hints(unmatched, self._entries),
             account,
         )
+
+    def _with_judged_blanks(self, found: list[Measurement]) -> list[Measurement]:
+        """A blank has no volume, so it is judged by that of the sheet's first run."""
+        runs = (entry.run for each in found for entry in self._sample(each).runs)
+        if not (m3 := next((run.volume_std_m3 for run in runs if run.valid), 0)):
+            return found
+        return [
+            replace(each, mass=believable.judged(each.mass, each.analyte, m3, self._ceiling))
+            if self._sample(each).is_blank
+            else each
+            for each in found
+        ]
 
     def _with_blanks(self, account: Account, rows: Iterable[tuple[Measurement, object]]) -> Account:
         if account.says_blank_corrected:
@@ -190,6 +205,8 @@ class _Joiner:
                 flags.append("near_blank")
             if volume and volume.value:
                 mass = believable.judged(mass, each.analyte, volume.value, self._ceiling)
+                if blank and subtract:
+                    mass = believable.beside_blank(mass, blank, each.analyte, volume.value)
                 more |= _divided(mass, blank if subtract else None, volume, flags)
             more["valid"] = more["valid"] and mass.is_sound
         return Result(

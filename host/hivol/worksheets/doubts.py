@@ -46,7 +46,7 @@ _REJECTS = re.compile(
     r"|ignore|do(?: not|n't) use|not valid)\b",
     re.IGNORECASE,
 )
-_STANDARD = _set("standard reference normal stp ntp tstd tref")
+_STANDARD = _set("standard reference referenced normal stp ntp tstd tref")
 _TEMPERATURE = Field("temperature", "temperature")
 _TEMPERATURE_IN_TEXT = re.compile(r"\d+(?:[.,]\d+)? ?(?:°|deg\.? ?)?[CFK]\b")
 _ROUNDING_K = 0.5  # as in 298 K for 25 °C
@@ -82,7 +82,7 @@ def rival(wanted: Field, lines_too: bool = False, cues: Sequence[str] = ()) -> R
     With `cues`, its heading must have one of those words.
     """
     names = [wording.words_of_name(name) for name in (wanted.name, *wanted.aliases, *cues)]
-    symbols = {symbol.casefold() for symbol in wanted.symbols}
+    symbols = {symbol.casefold().replace(" ", "") for symbol in wanted.symbols}
     elsewhere = _ELSEWHERE if wanted.kind != "percent" else _ELSEWHERE | _OTHER_PERCENTAGES
 
     def rule(each: Stranger) -> Doubt | None:
@@ -91,7 +91,8 @@ def rival(wanted: Field, lines_too: bool = False, cues: Sequence[str] = ()) -> R
         if cues and each.words.isdisjoint(cues):
             return None
         if (value := each.quantity(wanted)) is None:  # without a unit, its name must say so
-            is_named = each.name.casefold() in symbols or any(name <= each.words for name in names)
+            is_symbol = re.sub(r"[\W_]", "", each.name.casefold()) in symbols
+            is_named = is_symbol or any(name <= each.words for name in names)
             suits = is_named and _is_bare(each)
         else:
             low, high = units.KINDS[wanted.kind].plausible
@@ -138,7 +139,8 @@ def dates_it(each: Stranger) -> Doubt | None:
 
 
 def adjusts(each: Stranger) -> Doubt | None:
-    neutral = {1.0} if each.words & _FACTORS else set()
+    is_meters = "meter" in each.words and each.words & {"y", "gamma"}  # a gas meter's own factor
+    neutral = {1.0} if each.words & _FACTORS or is_meters else set()
     neutral |= {0.0} if each.words & _OFFSETS else set()
     numbers = (numerals.split(text)[0].replace(",", ".") for text in each.values)
     if neutral and any(n and not (_is_plain(n) and float(n) in neutral) for n in numbers):

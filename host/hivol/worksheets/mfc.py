@@ -223,6 +223,10 @@ def _summarised(rows_by_warning: dict[str, list[int]]) -> list[str]:
 def _quantity(cell: Cell) -> float:
     if cell.field.kind == "percent":
         refuse_fraction(cell)
+    if numerals.MISSING_CODE.fullmatch(cell.text):
+        raise cell.error(
+            f"{cell.text} is a code for a missing value. Fill it in, or delete the row."
+        )
     return mfc_amounts.of_cell(cell)
 
 

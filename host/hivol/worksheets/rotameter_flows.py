@@ -43,6 +43,11 @@ def flow_cell(row: Row) -> Cell:
 def is_standard(page: Sheet, bench: Bench) -> bool:
     """A meter that holds water measures a volume as it is. Another's heading must say."""
     cell = flow_cell(page.table.rows[0])
+    if cell.field is ACTUAL and _STANDARD_UNIT.match(cell.unit):
+        raise cell.error(
+            f"the heading says actual flow, and {cell.unit} is a standard flow. Correct one of "
+            'them, or give --column "HEADING=standard flow".'
+        )
     if cell.field is ACTUAL or cell.field is STANDARD:
         return cell.field is STANDARD
     if _STANDARD_UNIT.match(cell.unit) or bench.method != "flow meter":

@@ -1,8 +1,11 @@
 """What worksheets have in common: conditions, manometers and timed volumes, each checked."""
 
+import dataclasses
 import datetime
+import re
 from collections.abc import Callable, Iterable, Mapping
 
+from hivol import units
 from hivol.errors import InputError
 from hivol.methods import plausibility
 from hivol.tables import Cell, Field, Row, Table
@@ -46,6 +49,9 @@ PRESSURE = Field(
     symbols=("P", "BP", "Pb", "Patm", "Pamb", "Pbar", "barometric"),
 )
 SEA_LEVEL = Field("sea-level pressure", "pressure", ("sea level pressure", "pressure sea level"))
+_AT_SEA_LEVEL = re.compile(
+    r"(?<!not )(?:corrected|reduced) to sea|^sea.level|\b(?:qnh|mslp?)\b", re.I
+)
 ELEVATION = Field("elevation", "length", ("altitude", "site elevation"))
 SITE = (DATE, TEMPERATURE, PRESSURE, SEA_LEVEL, ELEVATION)
 SITE_HINTS = (
@@ -114,6 +120,17 @@ class Sheet:
         self.rules: list[doubts.Rule] = []  # for what was not understood
         self.set_aside: list[Field] = []  # understood, and not needed
         self._remarks: list[str] = []
+        table.labelled = [self._with_its_note(cell) for cell in table.labelled]
+
+    def _with_its_note(self, cell: Cell) -> Cell:
+        """The brackets after a label may hold something else than a unit."""
+        note = cell.heading_unit or ""
+        if not (note and cell.field.kind in units.KINDS) or cell.field.takes_unit(note):
+            return cell
+        if cell.field is PRESSURE and _AT_SEA_LEVEL.search(note):
+            return dataclasses.replace(cell, field=SEA_LEVEL, heading_unit=None)
+        self._remarks.append(f"In row {cell.row}, {units.shorten(note)!r} was not understood.")
+        return cell
 
     def account(self, roles: Mapping[str, str] | None = None) -> Account:
         """How the sheet was read. What was not understood and might matter is refused."""

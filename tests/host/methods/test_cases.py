@@ -246,3 +246,32 @@ def test_the_report_says_that_a_calibration_is_outside_the_practice(tmp_path):
     run("rotameter fit {} -o {}", FLOWS, saved := tmp_path / "r.json")
     run("report {} -o {}", saved, page := tmp_path / "r.html")
     assert "outside ASTM D3195" in page.read_text("utf-8")
+
+
+def test_a_barometer_that_is_corrected_to_sea_level(tmp_path):
+    slopes = []
+    for label in ("Barometer (corrected to sea level)", "sea-level pressure", "pressure"):
+        line = ("pressure,752.5 mmHg", f"{label},1013 hPa\nelevation,200 m")
+        slopes.append(
+            run_json("calibrate fit {}", edited(CASES / "cal-date.csv", tmp_path, line))["slope"]
+        )
+    assert slopes[0] == slopes[1] < 0.99 * slopes[2]
+
+
+@pytest.mark.parametrize(
+    ("command", "case", "change", "words"),
+    [
+        ("rotameter fit {}", FLOWS.name, ("Qact (L/min)", "Actual flow (SLPM)"), "a standard flow"),
+        ("orifice fit {}", "orifice-certificate.csv", ("Ta,", "Meter Y,1.02\nTa,"), "correction"),
+        (
+            "calibrate fit {}",
+            "cal-date.csv",
+            ("sampler,", "Flows referenced to 21.1 C\nsampler,"),
+            "standard air",
+        ),
+        ("mfc correct --table {}", "mfc-unknown-columns.csv", ("Temp air (C)", "T_amb"), "T_amb"),
+        ("mfc correct --table {}", "mfc-unknown-columns.csv", ("2.5", "-999"), "missing value"),
+    ],
+)
+def test_more_that_could_change_a_result_stops_it(tmp_path, command, case, change, words):
+    assert words in run(command, edited(CASES / case, tmp_path, change), status=1).stderr

@@ -64,6 +64,10 @@ def test_headings(heading, role, name, unit):
     assert (found.role and found.role.name, found.name, found.unit) == (role, name, unit)
 
 
+def pair(before, after):
+    return {before: "before", after: "after"}
+
+
 LONG = "sample,analyte,result (ug),"
 SHEETS = {
     # Qualifiers, wherever they stand
@@ -137,6 +141,19 @@ SHEETS = {
     "id,Pb,,Cd, / ,ug,Q,ug,Q / A,5,,0.1,U": "A Pb 5; A Cd <0.1",
     "id,Mn (total ug),Zn (micrograms),IS (ng) / A,1,2 ± 0.5,3": "A Mn 1; A Zn 2",
     "id,Pb (ug) / A,1 / The next ones came with a blank / B,2": "A Pb 1; B Pb 2",
+    "id,before (g),after (g),net (g) / A,,4.4162,4.4162": "A particulate -",
+    "id,Pb (ug),Flag,Cd (ug),Flag,Sample status / A,2,,1,J,VOID": "A Pb 2 lab_void; "
+    "A Cd 1 estimated lab_void",
+    "id,Pb (ug),Initials,Exposure limit,Flow valid / A,ND,N.D.,50,Y / B,1,N.D.,50,N": "A Pb <0; "
+    "B Pb 1 lab_void",
+    "id,Pb (ug),Q / A,0.0, / B,-1, / C,2,E /  / 0 = not detected; -1 = not analysed; "
+    "E = excluded": "A Pb <0; B Pb -; C Pb 2 lab_rejected",
+    f"{LONG} / A,Total Recoverable Lead,1 / A,Sulfur (S),2 / A,Siloxane D5,3": "A Total "
+    "Recoverable Lead 1; A Sulfur (S) 2; A Siloxane D5 3",
+    "id,Diesel range organics (ug),Nd,unit / A,1,2,ug": "A Diesel range organics 1; A Nd 2",
+    "id,analyte,Front (ug),Back (ug) / A,Benzene,5,7": "A Benzene front 5; A Benzene back 7",
+    "id,analyte,Result (ug),Unit / A,Pb,1,µg/filter / A,Cd,2,ug/m3": "A Pb 1",
+    "area,10 cm2 / id,ug_cm2 / A,3": "A analyte 30",
     "id,Deposit area (cm2),Pb (ng/cm2) / A,10,100": "A Pb 1",
 }
 
@@ -162,6 +179,13 @@ def test_what_a_sheet_means(read, text):
         (f"{LONG}Basis / A,Pb,1,per punch", "only a part", {"Basis": "ignore"}, "Pb 1"),
         ("id,EC (ug),OC_ug.cm / A,1,2", "ug/cm is per", {"OC_ug.cm": "mass (ug)"}, "A OC 2"),
         ("id,Pb,Xyz,unit / A,1,2,g", "may be an analyte", {"Xyz": "analyte (K)"}, "A K 2e+06"),
+        ("id,Tare (g),Total mass (g) / A,4.4,4.41", "no 'after'", {"Total mass": "after"}, "10000"),
+        ("id,Mass 1 (mg),Mass 2 (mg) / A,140,141", "own weight", pair("Mass 1", "Mass 2"), " 1000"),
+        ("id,Wi (ug),Wf (ug) / A,140000,141000", "something else", pair("Wi", "Wf"), "e 1000"),
+        (f"{LONG}Hole detected / A,Pb,1,No", "Hole detected", {"Hole detected": "void"}, "A Pb 1"),
+        (f"{LONG}Over limit? / A,Pb,1,No", "Over limit", {"Over limit?": "ignore"}, "A Pb 1"),
+        (f"{LONG}Unit / A,Pb,1,ng", "its row says ng", {"Unit": "ignore"}, "A Pb 1"),
+        (f"{LONG}% analysed / A,Pb,1,25", "scale", {"% analysed": "portion"}, "A Pb 4"),
         ("Nr. X,Pb (ug) / A,1", "no 'sample' column", {"column A": "sample"}, "A Pb 1"),
     ],
 )
@@ -180,6 +204,10 @@ def test_a_column_in_doubt_stops_until_the_user_says(read, text, words, told, ri
         ("id,Pb (ug) / A,>50", "--code", {"codes": {">": "estimated"}}, "A Pb 50 estimated"),
         ("For 1/4 of the filter / id,Pb (ug) / A,1", "row 1", {"skipped_rows": [1]}, "A Pb 1"),
         ("All samples void / id,Pb (ug) / A,1", "several", {"skipped_rows": [1]}, "A Pb 1"),
+        ("Status,VOID /  / id,Pb (ug) / A,1", "every result", {"skipped_rows": [1]}, "A Pb 1"),
+        ("Aliquot: 1/4 / id,Pb (ug) / A,1", "every result", {"skipped_rows": [1]}, "A Pb 1"),
+        ("Units,ug / id,Pb,Fe / A,1,2 /  / Fe is in mg", "own", {"skipped_rows": [5]}, "A Pb 1"),
+        ("id,Pb (ug) / A,1 / id,Pb (ng) / B,2", "second table", {"skipped_rows": [3, 4]}, "A Pb 1"),
         ("Air, ng/m3 / id,Pb / A,1", "per volume", {"skipped_rows": [1], "unit": "ug"}, "A Pb 1"),
         (
             "Sample: A / Analyte,Result (ug) / Pb,1 / Method Blank, / Cd,2",
@@ -305,3 +333,16 @@ def test_an_uncertainty_of_something_else_is_not_used(shelf):
     sheet = shelf.sheet("id,EC.ug.sq.cm.,Efect.unc,EC.unc\nA,10,5,1\n")
     (result,) = run_json("results {} --area 8cm2", sheet)["results"]
     assert (result["mass_ug"], result["budget"][-1]["percent"]) == (80, pytest.approx(5))
+
+
+def test_a_blank_must_be_believable_too(shelf):
+    shelf.add("A")
+    sheet = shelf.sheet("id,before (g),after (g),Pb (ug)\nA,4.4,4.41,20\nFB-1,4.4,4.5,-500\n")
+    weighed, lead, _, blank = run_json("results {} --subtract-blanks", sheet)["results"]
+    assert not weighed["valid"] and "cells B3 and C3" in weighed["remarks"][0]
+    assert (lead["blank_ug"], blank["flags"]) == (None, ["blank", "implausible"])
+
+
+def test_limits_alone_are_no_results(read):
+    with pytest.raises(InputError, match="no masses"):
+        read("id,Pb (ug) / MDL,0.1")

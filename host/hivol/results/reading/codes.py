@@ -64,6 +64,7 @@ _KINDS = {
 }
 # Outside a column of types, only these: as a qualifier, AQS's FB says that a blank was too high.
 _SAYS_BLANK = re.compile(r"(?:(?:field|trip|travel|lab(?:oratory)?|method|lot) ?)?blank")
+_LONGEST_CODES = 60  # characters. A longer text is a remark.
 _JOINED_LETTERS = frozenset("UJBDEH")
 _SAYS_VOID = re.compile(
     r"(?:(?:sample|filter|result) (?:is |was )?)?"
@@ -72,14 +73,22 @@ _SAYS_VOID = re.compile(
 _ALARMING = re.compile(
     r"(?<!not )(?<!no )\b(?:void|invalid|not valid|reject|do not (?:use|report)|discard|unusable"
     r"|torn|tear|ripped|damaged|contaminat|dropped|lost\b|suspect|fail|(?:pin)?holes?\b|wet\b"
+    r"|exclude|bad\b|not (?:be )?(?:used|accepted)|non-?detect|bdl\b"
     r"|not detected|nd\b|below (?:the )?(?:detection|mdl|lod))|< ?(?:mdl|lod|loq|rl|dl)\b"
 )
 _PART = r"(?:strip|punch|aliquot|portion|half|quarter)"
 _SCALES = re.compile(
     rf"\b(?:multiply|divide) |(?<![a-z\d] )(?<![a-z\d])[x×*] ?10(?:\^|[³⁶⁻]|00+\b)|s [x×] ?10"
     rf"|\bthousands\b|\bper {_PART}\b|(?:\b1/\d+|\b{_PART}) (?:of )?(?:the |a |each )?filter\b"
-    rf"|\b{_PART}s? (?:was |were )?(?:analy[sz]ed|digested|extracted)"
+    rf"|\b\d+ of \d+ {_PART}|\b{_PART}s? (?:was |were )?(?:analy[sz]ed|digested|extracted)"
 )
+_LEGEND_ENTRY = re.compile(r"(?:\w+: )?(\S{1,6}) ?= ?(.+)")
+_IN_LEGEND = {
+    "non-detect": r"(?:not|non)[ -]?detect|below (?:the )?(?:detection|mdl|lod)",
+    "missing": r"missing|no (?:sample|data)|not (?:analy[sz]ed|measured|reported)",
+    "rejected": r"reject|exclude|unusable",
+    "void": r"void|invalid",
+}
 
 
 class Codes:
@@ -98,6 +107,8 @@ class Codes:
         """One cell may hold several, as in `J, B` and `UJ`."""
         if (whole := self._single(text)) is not None:
             return whole
+        if len(text) > _LONGEST_CODES:
+            return _said_void(text) or frozenset({UNKNOWN})
         parts = [part for part in re.split(r"[\s,;/|()]+", numerals.plain(text)) if part]
         if len(parts) == 1 and self._are_letters(parts[0]):
             parts = list(parts[0])
@@ -141,6 +152,19 @@ def is_alarming(text: str) -> bool:
     return bool(_ALARMING.search(_key(text)))
 
 
+def in_legend(line: str) -> dict[str, str]:
+    """What a line such as `0 = not detected; E = excluded` takes from a result, by code."""
+    entries = (_LEGEND_ENTRY.fullmatch(part.strip()) for part in line.split(";"))
+    said = {entry[1]: _key(entry[2]) for entry in entries if entry}
+    return {
+        code: meaning
+        for code, words in said.items()
+        for meaning, pattern in _IN_LEGEND.items()
+        if re.match(pattern, words)
+        if MEANINGS[meaning] not in (_look_up(_QUALIFIERS, _key(code)) or ())
+    }
+
+
 def may_scale(text: str) -> bool:
     """Whether it says that the figures are of a part of the sample, or need a factor."""
     return bool(_SCALES.search(_key(text)))
@@ -166,7 +190,9 @@ def _mark(code: str, meaning: str) -> Marks:
 
 
 def _key(text: str) -> str:
-    return numerals.plain(text[:500]).casefold()
+    """`-1.0` is the code `-1`."""
+    key = numerals.plain(text[:500]).casefold()
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", key)
 
 
 def _kind_key(text: str) -> str:

@@ -20,7 +20,8 @@ NO = re.compile(r"n|no|f|false|0|nein|non", re.IGNORECASE)
 FRACTIONS = {"filter": "filter", "puf": "PUF", "xad": "XAD", "total": "total"}
 
 _MOST_LOOKED_AT = 500  # different texts in a column, which is enough to tell its nature
-_NEUTRAL = re.compile(r"-*|n/?a|1(?:[.,]0*)?|100 ?%", re.IGNORECASE)  # as a factor
+_INITIALS = re.compile(r"(?:[A-Za-z]\.?){2}")
+NEUTRAL = re.compile(r"-*|n/?a|1(?:[.,]0*)?|100 ?%", re.IGNORECASE)  # as a factor
 _BLANKS = {codes.FIELD_BLANK, codes.OTHER_BLANK}
 _WEIGHTY = {codes.NON_DETECT, codes.UNDER_RL, codes.VOID, codes.REJECTED, "estimated", *_BLANKS}
 
@@ -115,7 +116,7 @@ def _doubt_words(each: Placed, known: Codes) -> None:
     marks = {text: known.qualifier(text) for text in each.texts}
     weighty = [text for text, found in marks.items() if found & _WEIGHTY]
     if each.role is h.UNUSED:  # where an operator's initials may look like a code
-        weighty = [text for text in weighty if len(text) > 2 or not text.isalpha()]
+        weighty = [text for text in weighty if not _INITIALS.fullmatch(text)]
     is_plain = any(len(text) > 1 or not text.isalpha() for text in weighty)
     if not any(codes.UNKNOWN in found for found in marks.values()) and (
         is_plain or (weighty and not each.column.heading)
@@ -139,10 +140,12 @@ def _weigh(each: Placed, known: Codes) -> None:
         each.become(
             *(h.TYPE, "") if is_kind else (h.DOUBTFUL, "a blank, which may need taking off")
         )
-    elif role is h.DOUBTFUL and all(map(_NEUTRAL.fullmatch, texts)):
+    elif role is h.DOUBTFUL and all(map(NEUTRAL.fullmatch, texts)):
         each.become(h.UNUSED)
     elif role is h.DOUBTFUL:
         each.note = each.meaning.why_unused or "it may scale or correct the results"
+    elif role is h.VALID and "other" in each.meaning.concepts and not _holds_answers(each):
+        each.become(h.UNUSED)  # such as `Accepted by`
     elif role is h.DILUTION:
         each.note = "not applied"
     elif role is h.UNUSED and _are_fractions(texts):  # as under `Matrix`

@@ -62,7 +62,7 @@ def attach(
     found = [each for each in columns if each.role in (*MARKING, *OF_ONE_MASS, *_OF_ANY)]
     unused = {_key(each.meaning.name) for each in columns if each.role is h.UNUSED}
     named = {each: _by_name(each.meaning.name, series) for each in found if each.meaning.name}
-    loose: dict[Field | None, list[Placed]] = {}
+    loose: dict[tuple[Field | None, bool], list[Placed]] = {}
     for each in found:
         name = each.meaning.name
         if named.get(each):
@@ -75,7 +75,7 @@ def attach(
             each.become(h.DOUBTFUL if may_matter else h.UNUSED, "no column of masses has its name")
         else:
             each.become(each.role or h.UNUSED, each.note, name="")
-            loose.setdefault(each.role, []).append(each)
+            loose.setdefault((each.role, _is_of_the_row(each)), []).append(each)
     for alike in loose.values():
         is_limit = alike[0].role in (h.LIMIT, h.REPORTING_LIMIT)
         _by_place(alike, series, known, is_shared=len(series) == 1 or (is_one_analyte and is_limit))
@@ -86,8 +86,16 @@ def attach(
 def _is_of_another(each: Placed, unused: set[str]) -> bool:
     """`Interpreted qualifier` is of the row, and `Q.1` of its neighbour. `Efect unc` is neither."""
     name = each.meaning.name
-    is_figure = each.role is h.UNCERTAINTY and not re.fullmatch(r"[\W\dk=]*(?:CI)?\W*", name)
-    return bool(name) and (_key(name) in unused or is_substance(name) or is_figure)
+    is_plain_limit = each.role is h.LIMIT and not each.meaning.concepts & {"dl", "detection"}
+    needs_owner = is_plain_limit or each.role in (h.UNCERTAINTY, h.DETECTED, h.UNDETECTED)
+    is_other = needs_owner and not re.fullmatch(r"[\W\dk=]*(?:CI|[Yy]/?[Nn])?\W*", name)
+    return bool(name) and (_key(name) in unused or is_substance(name) or is_other)
+
+
+def _is_of_the_row(each: Placed) -> bool:
+    """`Sample status` and `Comments` are, wherever they stand, unless each mass has one."""
+    is_general = each.meaning.concepts & {"sample", "filter", "state", "comment", "other"}
+    return each.role in MARKING and bool(is_general) and not each.is_repeated
 
 
 def _follows_a_recovery(each: Placed, columns: Sequence[Placed]) -> bool:
@@ -118,7 +126,9 @@ def _by_place(
     are_signs = any(each.texts for each in alike) and all(map(_holds_signs, alike))
     is_before = all(ahead) and (not all(behind) or are_signs)
     owners = ahead if is_before else behind
+    owners = [None if one in owners[:at] else one for at, one in enumerate(owners)]
     is_by_place = len(set(owners) - {None}) > 1 or (is_before and are_signs)
+    is_by_place = is_by_place and not _is_of_the_row(alike[0])
     for each, owner in zip(alike, owners, strict=True):
         if len(series) > 1 and owner and is_by_place:
             each.become(each.role or h.UNUSED, each.note, name=owner.name)
@@ -140,7 +150,9 @@ def _holds_signs(each: Placed) -> bool:
 
 def _is_of_one(each: Placed, known: Codes) -> bool:
     undetected = {codes.NON_DETECT, codes.UNDER_RL}
-    is_code = each.role is h.CODE and any(known.qualifier(t) & undetected for t in each.texts)
+    is_code = each.role in (h.CODE, h.COMMENT) and any(
+        known.qualifier(t) & undetected for t in each.texts
+    )
     return is_code or each.role in OF_ONE_MASS
 
 

@@ -1,16 +1,20 @@
 """What is written around a sheet's table and between its rows, and may bear on its results."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from hivol.errors import InputError
 from hivol.results import headings as h
 from hivol.results.reading import codes
 from hivol.results.reading.account import Account
+from hivol.results.reading.columns import NEUTRAL, NO, YES
+from hivol.results.reading.meanings import meaning_of
 from hivol.results.reading.substances import is_substance, is_tracer
-from hivol.results.reading.words import unit_kind
+from hivol.results.reading.words import is_same_unit, unit_kind
 from hivol.tables import Row, Table
 from hivol.tables.grid import as_text
+from hivol.tables.labels import split_label
 
 _UNIT = r"[munpμµ]g(?:(?:/| per )[\w²³^]+)?(?![\w/])"
 _STATES_UNIT = re.compile(
@@ -19,6 +23,7 @@ _STATES_UNIT = re.compile(
 _OF_LIMITS = re.compile(r"\b(?:limits?|mdl|lod|loq|rl|uncertainty)\b", re.IGNORECASE)
 _LEGEND = re.compile(r"\W*(?:\w{1,4}|\W) ?(?:=|- |: )(?<!Note: )")  # such as `R = rejected`
 _OF_MANY = re.compile(r"\b(?:all|samples|filters|batch)\b", re.IGNORECASE)
+_MOST_NOTES = 200
 _LONGEST = 1000  # characters of a line that are looked at
 
 
@@ -56,19 +61,23 @@ class Lines:
         """The unit that a line gives for the whole sheet, and which row that is."""
         if cell := self._table.setting(h.UNIT):
             return cell.line(), cell.row
-        found = {
-            unit: row
-            for row, text in self._heeded()
-            for unit in _STATES_UNIT.findall(text)
-            if unit_kind(unit) and not _OF_LIMITS.search(text)
-        }
-        return next(iter(found.items())) if len(found) == 1 else (None, 0)
+        return next(((unit, row) for unit, row, _ in self._units()), (None, 0))
 
-    def refuse_doubts(self, has_one_sample: bool) -> None:
+    def legend(self) -> dict[str, str]:
+        return {k: v for _, text in self._heeded() for k, v in codes.in_legend(text).items()}
+
+    def refuse_other_units(self, used: str) -> None:
+        for unit, row, text in self._units():
+            if not is_same_unit(unit, used):
+                self._refuse(row, text, "may give some results a unit of their own")
+
+    def refuse_doubts(self, known: codes.Codes, has_one_sample: bool) -> None:
         """`has_one_sample` is true if only a line says whose the results are."""
         for row, text in self._heeded():
             if codes.may_scale(text):
                 self._refuse(row, text, "may change what the figures mean", ", and any --multiply")
+            if _says_of_all(self._table.loose.get(row, [text]), known):
+                self._refuse(row, text, "may change what every result means")
             if codes.is_alarming(text) and _OF_MANY.search(text) and not _LEGEND.match(text):
                 self._refuse(row, text, "may count against several samples")
         for row, text in self._within() if has_one_sample else ():
@@ -91,10 +100,15 @@ class Lines:
 
     def about(self, sample_ids: Collection[str]) -> dict[str, str]:
         """For each sample that a worrying note names, what to tell the user."""
+        notes = [(row, text) for row, text in self._heeded() if codes.is_alarming(text)]
+        if len(notes) > _MOST_NOTES:
+            raise InputError(
+                f"{self._table.source} has over {_MOST_NOTES} notes about its samples. Put them "
+                "in a column of comments."
+            )
         return {
             name: f"Row {row} says {text[:80]!r}. If that is harmless, give --skip-row {row}."
-            for row, text in self._heeded()
-            if codes.is_alarming(text)
+            for row, text in notes
             for name in sample_ids
             if name in text and re.search(rf"(?<![\w.]){re.escape(name)}(?!\w)", text)
         }
@@ -121,11 +135,38 @@ class Lines:
         return [(row, text[:_LONGEST]) for row, text in self.all if row not in self._skipped]
 
     def _within(self) -> list[tuple[int, str]]:
-        first, last = self._table.rows[0].number, self._table.rows[-1].number
-        return [(row, text) for row, text in self._heeded() if first < row < last]
+        numbers = [row.number for row in self._table.rows] or [0]
+        return [(row, text) for row, text in self._heeded() if numbers[0] < row < numbers[-1]]
+
+    def _units(self) -> list[tuple[str, int, str]]:
+        return [
+            (unit, row, text)
+            for row, text in self._heeded()
+            for unit in _STATES_UNIT.findall(text)
+            if unit_kind(unit) and not _OF_LIMITS.search(text)
+        ]
 
     def _refuse(self, row: int, text: str, why: str, more: str = "") -> None:
         raise InputError(
             f"{self._table.source}, row {row}: {text[:80]!r} {why}. If it does not, or once you "
             f"have allowed for it, give --skip-row {row}{more}."
         )
+
+
+def _says_of_all(texts: Sequence[str], known: codes.Codes) -> bool:
+    """Whether a label with its value would count in a column, as `Status: VOID` would."""
+    pairs = [*pairwise(texts), *map(split_label, texts)]
+    return any(value and _counts(label, value, known) for label, value in pairs)
+
+
+def _counts(label: str, value: str, known: codes.Codes) -> bool:
+    meaning = meaning_of(label)
+    if "unknown" in meaning.concepts or not meaning.role:
+        return False
+    if meaning.role is h.DOUBTFUL:
+        return value[0].isdigit() and not NEUTRAL.fullmatch(value)
+    if meaning.role in (h.VALID, h.VOID):
+        return bool((NO if meaning.role is h.VALID else YES).fullmatch(value))
+    marks = known.kind(value) if meaning.role is h.TYPE else known.comment(value)
+    is_marking = meaning.role in (h.TYPE, h.CODE, h.COMMENT)
+    return is_marking and bool(marks and marks & {codes.VOID, codes.REJECTED, *codes.KINDS})

@@ -47,7 +47,7 @@ class Marker:
         for each in columns:
             if each.index < len(values) and (text := as_text(values[each.index])):
                 marks = self._marks(each, text)
-                is_answer = each.role in _ANSWERS and len(text) <= len("false")
+                is_answer = each.role in _ANSWERS and (YES.fullmatch(text) or NO.fullmatch(text))
                 if each.role is h.TYPE:
                     said.kind = text
                 if marks or each.role is h.CODE:
@@ -73,6 +73,10 @@ class Marker:
                     " and ".join(sorted(map(_WORDS.__getitem__, marks))) or "valid"
                 )
 
+    def is_vouched_for(self, name: str) -> bool:
+        """Whether the user has called valid an analyte whose name is like a surrogate's."""
+        return self._known.told(name) == NO_MARKS
+
     def is_harmless(self, text: str) -> bool:
         return not self._known.qualifier(text) or self._known.kind(text) == NO_MARKS
 
@@ -80,7 +84,9 @@ class Marker:
         if each.role is h.COMMENT:
             return self._known.comment(text)
         if each.role is h.TYPE:
-            if (kind := self._known.kind(text)) is None:
+            if (kind := self._known.kind(text)) is None and "id" in each.meaning.concepts:
+                return self._known.qualifier(text)  # a `QC code` may be either
+            if kind is None:
                 self.unknown_kinds[text] = None
             return kind or NO_MARKS
         if each.role in _ANSWERS and (YES.fullmatch(text) or NO.fullmatch(text)):

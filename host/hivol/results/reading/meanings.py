@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from hivol.results import headings as h
 from hivol.results.reading.substances import SYMBOLS, is_particles, is_substance, is_tracer
-from hivol.results.reading.words import Word, split_unit, unit_kind, words
+from hivol.results.reading.words import MAX_HEADING, Word, split_unit, unit_kind, words
 from hivol.tables import Field
 
 # Why a column is not used
@@ -21,6 +21,9 @@ _LIMITS = {"dl", "rl", "limit"}
 _MASSES = {"result", "amount", "net", "weight"}
 # A mass per something that is not a mass of dust, a volume of extract or a time
 _ODD_MASS = re.compile(r"[a-zμ]?g ?/ ?(?!(?:[a-zμ]?[gl]|min|hr?|d|day|mol)$).+", re.IGNORECASE)
+_PART_ANALYSED = re.compile(
+    r"(?:%|percent|area|part|share).*(?:analy[sz]ed|digested|extracted)", re.I
+)
 _GROUP = re.compile(r"(?:(?:trace |heavy )?metals|elements|[a-z]*ions|pahs|pcbs)[ _:]+", re.I)
 
 
@@ -44,10 +47,10 @@ class Meaning:
 def meaning_of(heading: str) -> Meaning:
     text, unit = split_unit(heading)
     text = re.sub(r"^U[ _](?=[A-Z])|(?<=[A-Za-z])[ _]U$", _as_uncertainty, text.replace("+/-", "±"))
-    found = words(text)
+    found = _without_inner_spreads(words(text))
     whole = Meaning(None, _ungrouped(text), unit, frozenset(word.concept for word in found))
     rest = _ungrouped(_rest(text, found))
-    if text in SYMBOLS and whole.holds_masses:  # such as In, Nd and Rh, which are words too
+    if text in SYMBOLS and (whole.holds_masses or text in ("In", "Nd")):  # which are words too
         return replace(whole, concepts=frozenset({"unknown"}))
     if unit_kind(unit or "") == "air":
         return replace(whole, role=h.UNUSED, why_unused=PER_VOLUME)
@@ -56,6 +59,8 @@ def meaning_of(heading: str) -> Meaning:
     if unit and _ODD_MASS.fullmatch(unit) and unit_kind(unit) == "other":
         why = f"hivol does not know what {unit} is per"
         return replace(whole, role=h.DOUBTFUL, name=rest, why_unused=why)
+    if _PART_ANALYSED.search(heading[:MAX_HEADING]):
+        return replace(whole, role=h.DOUBTFUL)
     role = _role(whole, rest)
     if role is h.UNUSED and "spread" in whole.concepts:
         return replace(whole, role=role, why_unused=SPREAD)
@@ -88,7 +93,8 @@ def _of_marks(heading: Meaning) -> Field | None:
         return h.UNUSED if has & {"other", "uncertainty"} else h.LIMIT_UNIT if is_limit else h.UNIT
     if is_limit and has & {"not", "under", "over"}:
         question = h.DETECTED if "over" in has else h.UNDETECTED
-        return h.DOUBTFUL if has & {"rl", "reporting"} else question
+        is_detection = has & {"dl", "detection"} and not has & {"rl", "reporting"}
+        return question if is_detection else h.DOUBTFUL
     if is_limit and not has & {"qualifier", "type", "bound"}:
         return h.REPORTING_LIMIT if has & {"rl", "reporting"} else h.LIMIT
     if is_limit and "qualifier" not in has:
@@ -100,7 +106,7 @@ def _of_marks(heading: Meaning) -> Field | None:
 
 def _of_answers(has: Set[str]) -> Field:
     """A column may ask a question, which its cells answer with yes or no."""
-    if "other" in has and "qualifier" not in has:  # such as the weather's condition
+    if "other" in has and not has & {"qualifier", "void", "valid"}:  # as in `Weather condition`
         return h.COMMENT if "state" in has else h.UNUSED
     if "undetected" in has or {"not", "detected"} <= has:
         return h.UNDETECTED
@@ -182,6 +188,13 @@ def _rest(text: str, found: list[Word]) -> str:
     ending = re.match(r"\+?[)\]]*(?:[ _(]+(?:filter|total)\b\)?)?", text[end:], re.IGNORECASE)
     rest = text[start:end] + (ending[0] if ending else "")
     return rest if re.search(r"[(\[]", rest) else rest.rstrip(")]")
+
+
+def _without_inner_spreads(found: list[Word]) -> list[Word]:
+    """The `range` of `Diesel range organics` is a part of its name."""
+    if [word.concept for word in found] == ["unknown", "spread", "unknown"]:
+        return [word._replace(concept="unknown") for word in found]
+    return found
 
 
 def _ungrouped(name: str) -> str:

@@ -13,7 +13,7 @@ from hivol.results.reading.companions import OF_ONE_MASS, Series
 from hivol.results.reading.marking import Marker, Said, unknown_remark
 from hivol.results.reading.values import PLUS_MINUS, Scale, Values, as_mass, scale_of
 from hivol.results.reading.weighing import Weight
-from hivol.results.reading.words import unit_kind
+from hivol.results.reading.words import is_same_unit, unit_kind
 from hivol.tables import Cell, Field, Row
 from hivol.tables.grid import Formatted, address, as_text
 from hivol.uncertainty import COVERAGE_FACTOR, Assumptions
@@ -35,6 +35,7 @@ class Context:
     multiplier: float
     limit_rows: Mapping[Field, Row]  # where the limits have rows of their own
     warnings: list[str]
+    has_one_mass: bool  # in a row, so that a column of units can be of nothing else
 
 
 class Measurer:
@@ -49,8 +50,10 @@ class Measurer:
 
     def unit(self, row: Row, each: Placed, named: str | None = None) -> str | None:
         """`named` is one that stands in the analyte's name."""
-        unit = each.meaning.unit or named or self.text(row, h.UNIT) or self._context.unit
-        return unit and unit.strip("()[]")
+        unit, own = each.meaning.unit or named, self.text(row, h.UNIT).strip("()[]")
+        if unit and own and self._context.has_one_mass and each in self.series.values:
+            return _agreed(unit, own, cell_of(row, each))
+        return unit or own or self._context.unit
 
     def analysed(self, row: Row, said: Said, unit: str | None, is_net: bool = False) -> Mass:
         given = self._context.assumptions
@@ -65,8 +68,6 @@ class Measurer:
         series, given = self.series, self._context.assumptions
         before, after = (self.weights(row, side, said) for side in (series.before, series.after))
         mass = weighing.gain(before, after, given)
-        if series.values and not (before and after) and is_filled(row, series.values[0]):
-            return self.analysed(row, said, self.unit(row, series.values[0]), is_net=True)
         if series.values and mass.value is not None:
             self._compare_net(row, mass)
         return self.gained(row, mass, said)
@@ -176,6 +177,18 @@ class Measurer:
                 f"not the difference of {gain.cells}, {(gain.value or 0) / 1000:.6g} mg. hivol "
                 "used the difference. Ask the laboratory which is right."
             )
+
+
+def _agreed(heading: str, own: str, cell: Cell) -> str:
+    """A row may be in a unit that is no mass, as a recovery is, whatever the heading says."""
+    if unit_kind(own) not in ("mass", "loading"):
+        return own if unit_kind(own) else heading
+    if not is_same_unit(heading, own):
+        raise cell.error(
+            f"its heading says {heading}, and its row says {own}. Correct one of them, or give "
+            "the column of units the role `ignore`, with --column."
+        )
+    return heading
 
 
 def _share(cell: Cell) -> float:

@@ -19,6 +19,8 @@ from hivol.tables import Table
 LONG, WIDE = "a row for each result", "a row for each sample"
 CROSSED = "a column for each sample"
 
+_FRACTION = re.compile(r"(?<![a-z])(?:filter|puf|xad|total|front|back|gas|particle)(?![a-z])")
+
 IsKnown = Callable[[str], bool]  # whether a run has that sample id
 
 
@@ -129,8 +131,9 @@ def _by_sample(pool: Pool, analyte: Placed, is_known: IsKnown) -> list[Series]:
 
 
 def _fraction(each: Placed) -> str:
-    found = re.search(r"(?<![a-z])(?:filter|puf|xad|total)(?![a-z])", each.column.heading.lower())
-    return found[0] if found else ""
+    """The user can name any, as in `mass (stage 1)`."""
+    found = _FRACTION.search(each.column.heading.lower())
+    return found[0] if found else each.meaning.name * each.is_told
 
 
 def _analyte_rank(each: Placed) -> tuple[bool, bool]:

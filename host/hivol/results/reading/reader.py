@@ -15,6 +15,7 @@ from hivol.results.reading import refusals
 from hivol.results.reading.account import Account
 from hivol.results.reading.codes import UNKNOWN, Codes
 from hivol.results.reading.columns import place
+from hivol.results.reading.companions import Series
 from hivol.results.reading.laboratory import Laboratory, Told
 from hivol.results.reading.lines import Lines
 from hivol.results.reading.marking import Marker
@@ -34,6 +35,7 @@ from hivol.uncertainty import Assumptions
 MAX_MEASUREMENTS = 200_000
 _DEPOSIT_M2 = (1e-6, 0.1)  # from a spot of 1 mm² to twice a filter of 8 × 10 inches
 _MOST_WARNINGS = 20
+_MOST_LOOKS = 15 * MAX_MEASUREMENTS  # at the cells that go with the masses
 
 
 class Reading:
@@ -52,9 +54,9 @@ class Reading:
         saved, unit = told.laboratory, _checked_unit(unit or told.laboratory.mass_unit)
         columns, codes = {**saved.columns, **told.columns}, {**saved.codes, **told.codes}
         self.said = Laboratory(columns, codes, unit, told.area or saved.area, sheet or saved.sheet)
-        self._told, self._codes = told, Codes(codes)
         self.table, roles = _read(path, told, self.said.sheet, encoding)
         self._lines = Lines(self.table, told.skipped_rows)
+        self._told, self._codes = told, Codes(self._lines.legend() | codes)
         stated, self._unit_row = self._lines.unit()
         self._unit = stated or unit
         self.plan = self._plan(roles, is_known or (lambda _: False), may_lack)
@@ -68,13 +70,19 @@ class Reading:
         refusals.refuse_doubts(table, plan)
         if len(plan.series) * len(table.rows) > MAX_MEASUREMENTS:
             raise InputError(f"{table.source} has over {MAX_MEASUREMENTS} masses. Split it.")
+        if sum(len(one.companions) for one in plan.series) * len(table.rows) > _MOST_LOOKS:
+            raise InputError(f"{table.source} has too many qualifiers for its masses. Split it.")
         id_column = plan.ids[0].index if plan.ids else None
         self._lines.take_notes(id_column, plan.analyte.index if plan.analyte else None)
-        self._lines.refuse_doubts(has_one_sample=not plan.ids and plan.layout != CROSSED)
+        self._lines.refuse_doubts(self._codes, not plan.ids and plan.layout != CROSSED)
+        if self._unit and any(map(_lacks_unit, plan.series)):
+            self._lines.refuse_other_units(self._unit)
+        refusals.refuse_second_header(table, plan)
         refusals.refuse_split_numbers(table, plan, self._codes)
         context = Context(
             *(Values(self._codes), self._marker, assumptions, self._unit),
             *(self._area_m2(), self._multiplier(), self._limit_rows(), warnings),
+            has_one_mass=len(plan.series) == 1,
         )
         walker = Walker(table, plan, context, self.account, self._lines.tracer_rows(id_column))
         found = list(walker.measurements())
@@ -180,6 +188,10 @@ def _read(
             if names_substances([as_text(row.values[0]) for row in table.rows]):
                 return table, roles
         raise
+
+
+def _lacks_unit(series: Series) -> bool:
+    return not (series.one(h.UNIT) or all(each.meaning.unit for each in series.columns))
 
 
 def _checked_unit(unit: str | None) -> str | None:

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from hivol import numerals, units
 from hivol.errors import InputError
 from hivol.results import headings as h
-from hivol.results.masses import Measurement
+from hivol.results.masses import Measurement, is_result
 from hivol.results.reading.account import Account
 from hivol.results.reading.codes import Codes
-from hivol.results.reading.meanings import PER_VOLUME
+from hivol.results.reading.meanings import PER_VOLUME, meaning_of
 from hivol.results.reading.measuring import cell_of, text_of
 from hivol.results.reading.plan import Plan
 from hivol.results.reading.substances import is_substance
@@ -50,6 +50,18 @@ def refuse_split_numbers(table: Table, plan: Plan, known: Codes) -> None:
                     )
 
 
+def refuse_second_header(table: Table, plan: Plan) -> None:
+    """Under it, the masses may be in another unit."""
+    for each in (each for one in plan.series for each in one.columns):
+        words = (text for text in each.texts if text[:1].isalpha() and not is_result(text))
+        for text in (text for text in words if meaning_of(text).holds_masses):
+            for row in (row for row in table.rows if text_of(row, each) == text):
+                raise cell_of(row, each).error(
+                    f"{units.shorten(text)!r} seems to head a second table. Give each table a "
+                    "file or a sheet of its own."
+                )
+
+
 def refuse_without_masses(
     table: Table, found: Sequence[Measurement], account: Account, unit_row: int
 ) -> None:
@@ -69,14 +81,19 @@ def refuse_without_masses(
 
 
 def cautions(table: Table, plan: Plan, unknown_kinds: Sequence[str]) -> Iterator[str]:
-    factors = [(each.use().handle, each.texts) for each in plan.columns if each.role is h.DILUTION]
-    factors += [(c.field.name, [c.text]) for c in table.labelled if c.field is h.DILUTION]
-    for handle, texts in factors:
+    factors = [
+        (repr(handle), each.texts, f"--column {f'{handle}=multiplier'!r}")
+        for each in plan.columns
+        if each.role is h.DILUTION and (handle := each.use().handle)
+    ]
+    lines = (cell for cell in table.labelled if cell.field is h.DILUTION)
+    factors += [(f"Row {cell.row}", [cell.text], "--multiply") for cell in lines]
+    for where, texts, option in factors:
         if others := [t for t in texts if not re.fullmatch(r"1(?:[.,]0*)?|", numerals.split(t)[0])]:
             yield (
-                f"{handle!r} has dilution factors, such as {units.shorten(others[0])}. They were "
+                f"{where} has dilution factors, such as {units.shorten(others[0])}. They were "
                 "not applied, since a laboratory's results usually include them. If these do "
-                f"not, give --column {f'{handle}=multiplier'!r}."
+                f"not, give {option}."
             )
     unitless = (each for each in plan.columns if each.note == NO_UNIT)
     for each in (each for each in unitless if is_substance(each.meaning.name)):

@@ -17,7 +17,7 @@ from hivol.results.reading.measuring import Context, Measurer, cell_of, is_fille
 from hivol.results.reading.plan import CROSSED, LONG, WIDE, Plan
 from hivol.results.reading.substances import is_substance, is_tracer
 from hivol.results.reading.weighing import Weight
-from hivol.results.reading.words import split_unit, unit_kind
+from hivol.results.reading.words import MAX_HEADING, loading_parts, split_unit, unit_kind
 from hivol.tables import Field, Row, Table
 
 _PARTS = "|".join(FRACTIONS)
@@ -100,7 +100,7 @@ class Walker:
             return RECOVERY
         if self._plan.layout == WIDE:
             return PER_VOLUME if kind == "air" else ""
-        if is_tracer(name) or kind == "percent":
+        if kind == "percent" or (is_tracer(name) and not self._context.marker.is_vouched_for(name)):
             return RECOVERY if is_tracer(name) or is_substance(name) else "a percentage"
         if kind in ("air", "area", "other") and not _PER_SOMETHING.match(unit or ""):
             return "not in a unit of mass"
@@ -168,6 +168,8 @@ class Walker:
         return Measurement(sample_id, *self._names[key], mass, kind, row.number, replicate)
 
     def _substance(self, name: str, fraction: str) -> tuple[str, str]:
+        if len(name) > MAX_HEADING:
+            return name, fraction
         if not fraction and (both := _WITH_FRACTION.fullmatch(name)):
             name, fraction = both.groups()
         elif not fraction and (both := _AFTER_FRACTION.fullmatch(name)) and is_substance(both[2]):
@@ -191,7 +193,11 @@ def _weighing(name: str) -> Field | None:
 def _is_net(each: Placed, unit: str | None) -> bool:
     """A mass without a name is a filter's gain, unless its unit is too small for that."""
     unit = unit or next((numerals.split(text)[1] for text in each.texts), "")
-    return "net" in each.meaning.concepts or mass_unit(unit) not in ("ug", "ng", "pg")
+    return "net" in each.meaning.concepts or mass_unit(loading_parts(unit)[0]) not in (
+        "ug",
+        "ng",
+        "pg",
+    )
 
 
 def _name(row: Row, each: Placed) -> str:

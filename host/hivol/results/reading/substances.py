@@ -31,9 +31,9 @@ _NAMES = (
     r"|[a-z]+(?:fos|phos|thion|thrin|cosane|decane|quinone|azole)"
 )
 _LABELLED = re.compile(
-    r"(?<=[a-z)])[ _-]?[dD]\d{1,2}$|(?<![a-zA-Z])[dD]\d{1,2}[ _-](?=[A-Za-z]{4})"
-    r"|(?<!\d)(?:13C|37Cl)|^(?:SS|IS|RS|SUR)[ _:-]|[ _(-](?:SS|IS|SUR|ISTD)\)?$|[a-z] \(S\)$"
-    r"|^(?:IS|SS|ISTD)$|(?i:fluorobiphenyl|tcmx|surr|recover|internal st|spike)"
+    r"(?<=[a-z)])(?:[ _-]?d|[_-]D)\d{1,2}$|(?<![a-zA-Z])[dD]\d{1,2}[ _-](?=[A-Za-z]{4})"
+    r"|(?<!\d)(?:13C|37Cl)|^(?:SS|IS|RS|SUR)[ _:-]|[ _(-](?:SS|IS|SUR|ISTD)\)?$|[a-z](?<!ur) \(S\)$"
+    r"|^(?:IS|SS|ISTD)$|(?i:fluorobiphenyl|tcmx|surr|recover(?!able)|internal st|spike)"
 )
 
 

@@ -18,9 +18,7 @@ THROWN_OUT = frozenset({codes.VOID, codes.REJECTED})
 PLUS_MINUS = re.compile(r" ?(?:±|\+/-) ?")
 
 _PLAIN = re.compile(r"-?\d{1,12}(?:\.\d{1,20})?")
-_MISSING = re.compile(
-    r"-(?:9{2,}(?:[.,](?:9+0*|0+))?|([78])\1{2,}(?:[.,]0+)?)|\.|nan|null|none|nm", re.IGNORECASE
-)
+_MISSING = re.compile(rf"{numerals.MISSING_CODE.pattern}|\.|nan|null|none|nm", re.IGNORECASE)
 _ALL_NINES = re.compile(r"9{4,}(?:[.,](?:9+|0+))?|999[.,]9+")
 _CODE = r"[A-Z]{1,3}[+-]?(?:, ?[A-Z]{1,2})*|[ujb]|\*+|(?i:void|invalid|rejected)"
 _CODE_AFTER = re.compile(rf"(.*?(?:\d|\d ?[a-zμ]?g(?= )|ND(?= )|\])) ?\(?({_CODE})\)?")

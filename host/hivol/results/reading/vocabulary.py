@@ -36,7 +36,7 @@ _WORDS = {
     "bound": "upper lower control action regulatory guideline criteria criterion standard",
     "uncertainty": "uncertainty uncertainties uncert unc error err ±",
     "qualifier": ("qualifier qualifiers qual quals q flag flags prefix sign symbol modifier"),
-    "state": "status validity validation condition",
+    "state": "status validity validation condition review quality",
     "under": "below less <",
     "over": "above over >",
     "detected": "detect detected hit",

@@ -1,5 +1,6 @@
 """The masses in a row for each sample: a filter's weighings, and a column for each analyte."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -13,6 +14,8 @@ from hivol.results.reading.substances import is_particles, is_substance
 
 NO_UNIT = "it has no unit of mass"
 
+_MAY_BE_WEIGHT = "it may be the filter's own weight, or its gain"
+_HEAVY_UG = re.compile(r"(?:[5-9]\d{4}|\d{6,})(?:[.,]\d*)?")  # 50 mg or more
 _BALANCE_UNITS = ("kg", "g", "mg")
 _OF_A_FILTER = {"weight", "filter", "sample"}  # words for what may include the filter itself
 
@@ -31,7 +34,7 @@ def weighed(pool: Pool) -> list[Series]:
                 net.become(h.MASS)
             weights = {"before": one_result(before), "after": one_result(after)}
             series.append(Series([net] if net else [], name * is_particles(name), "", **weights))
-        elif nets:
+        elif any("net" in each.meaning.concepts for each in nets):
             _set_aside(group, "it has no other weighing", is_doubt=False)
         else:
             lacking = "before" if after else "after"
@@ -47,11 +50,16 @@ def with_analytes(pool: Pool, filters: list[Series], unit: str | None) -> list[S
     nets = {each for one in filters for each in one.values}
     candidates = [each for each in pool.of(None, h.MASS, h.SERIES) if each not in nets]
     numeric = [each for each in candidates if each.holds_results and each.column.heading]
+    weights = [
+        each for each in candidates if each.meaning.concepts & {"weight", "net"} == {"weight"}
+    ]
     has_unit = bool(unit or pool.of(h.UNIT))
     for each in (each for each in candidates if not each.is_told):
-        is_large = mass_unit(each.meaning.unit or unit) in _BALANCE_UNITS
+        is_large = _may_be_weights(each, each.meaning.unit or unit)
         if each.role is h.MASS and (not each.meaning.name or is_numbered(each)):
             _judge_unnamed(each, is_large or not (each.meaning.unit or unit))
+        elif is_large and each in weights and len(weights) > 1:
+            each.become(h.DOUBTFUL, _MAY_BE_WEIGHT)
         elif each.meaning.holds_masses or each.has_own_units:
             _decide(each, is_substance(each.meaning.name) or not is_large)
         else:
@@ -65,8 +73,15 @@ def with_analytes(pool: Pool, filters: list[Series], unit: str | None) -> list[S
 
 def _judge_unnamed(each: Placed, may_be_weighed: bool) -> None:
     has = each.meaning.concepts
-    if may_be_weighed and has & _OF_A_FILTER and not has & {"net", "result"}:
-        each.become(h.DOUBTFUL, "it may be the filter's own weight, or its gain")
+    is_like_a_weight = has & _OF_A_FILTER or (is_numbered(each) and "replicate" not in has)
+    if may_be_weighed and is_like_a_weight and not has & {"net", "result"}:
+        each.become(h.DOUBTFUL, _MAY_BE_WEIGHT)
+
+
+def _may_be_weights(each: Placed, unit: str | None) -> bool:
+    """A microbalance gives them in µg."""
+    is_heavy = bool(each.texts) and all(map(_HEAVY_UG.fullmatch, each.texts[-3:]))
+    return mass_unit(unit) in _BALANCE_UNITS or (mass_unit(unit) == "ug" and is_heavy)
 
 
 def _judge_bare(each: Placed, has_unit: bool, beside_weights: bool, is_alone: bool) -> None:

@@ -52,6 +52,17 @@ def unit_kind(unit: str) -> UnitKind | None:
     return "other" if is_other else None
 
 
+@functools.lru_cache(maxsize=256)
+def is_same_unit(first: str, second: str) -> bool:
+    """Of two masses or loadings, however they are spelt."""
+
+    def symbols(unit: str) -> tuple[str | None, str | None]:
+        top, bottom = loading_parts(unit)
+        return mass_unit(unit) or mass_unit(top), units.find_unit(bottom, "area")
+
+    return symbols(first) == symbols(second)
+
+
 def loading_parts(unit: str) -> tuple[str, str]:
     """The mass and the area of a unit such as `µg/cm²`."""
     top, _, bottom = _as_ratio(unit).partition("/")
