@@ -1,6 +1,7 @@
 """Standard output and error, set up so that a failure to write is an ordinary, clear error."""
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -47,6 +48,7 @@ def run(program: Callable[[], object]) -> None:
         try:
             program()
         finally:
+            gc.freeze()  # On its way out, Python would search all that is left for cycles.
             sys.stdout.flush()
     except HivolError as error:
         _stop(str(error))

@@ -35,9 +35,9 @@ class Minutes:
 
     @classmethod
     def decode(cls, content: bytes) -> Self:
-        pieces = (content[at : at + MINUTE_BYTES] for at in range(0, len(content), MINUTE_BYTES))
-        decoded = [records.unpack_minute(piece) for piece in pieces]
-        return cls([minute for minute in decoded if minute], decoded.count(None))
+        pieces = [content[at : at + MINUTE_BYTES] for at in range(0, len(content), MINUTE_BYTES)]
+        sound = list(filter(None, map(records.unpack_minute, pieces)))
+        return cls(sound, len(pieces) - len(sound))
 
     @property
     def recorded_m3(self) -> float:

@@ -64,9 +64,11 @@ def listed(names: Sequence[str]) -> str:
 
 
 def as_text(value: Value) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, float):
         return value.text if isinstance(value, Padded) else f"{value:.15g}"
-    return value if isinstance(value, str) else str(value)
+    return str(value)
 
 
 def is_error(value: Value) -> bool:

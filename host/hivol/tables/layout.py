@@ -73,7 +73,7 @@ def data_rows(
     indices = [
         index
         for index, row in enumerate(grid.rows[header.end :], header.end)
-        if _filled(row) and row not in heading_rows and not _is_remark(row, header)
+        if row.count("") < len(row) and row not in heading_rows and not _is_remark(row, header)
     ]
     for _ in range(min(FOOTER_ROWS, len(indices))):
         if not _is_footer(grid, indices, header, settings, roles):
@@ -137,6 +137,10 @@ def _known(row: list[Value], header: Header) -> list[tuple[Field, str]]:
 
 def _is_remark(row: list[Value], header: Header) -> bool:
     """A `# comment`, a rule, or words on their own among columns of numbers, such as `Falling`."""
+    if (
+        row.count("") < len(row) - 1 and as_text(row[0])[:1].isalnum()
+    ):  # as nearly every row of data does
+        return False
     first, *others = _filled(row)
     if is_comment(first):
         return True

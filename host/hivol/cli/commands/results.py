@@ -9,6 +9,7 @@ from hivol.cli import options, output
 from hivol.cli.archive_options import LabOptions, assume_option, check_target, lab_options
 from hivol.cli.board import archive_option
 from hivol.cli.views.result import print_account, print_results, print_results_json, warn_of_joining
+from hivol.collecting import no_collecting
 from hivol.errors import InputError
 from hivol.export.sites_file import sites_if_sound
 from hivol.export.tables import result_rows
@@ -53,6 +54,7 @@ def command(
     if draft:
         _write_draft(draft, lab.draft(lab_file), as_json)
         return
+    click.get_current_context().with_resource(no_collecting())
     results = lab.results(lab_file, Archive(archive), assumptions)
     if target:
         check_target(target, archive, lab_file)

@@ -30,7 +30,10 @@ def print_results_json(results: Results) -> None:
     """A line for each result, because the whole text would not fit in memory."""
     document = dataclasses.replace(results, results=[]).to_json()
     head, _, tail = json.dumps(document, indent=2).partition('\n  "results": []')
-    encode, last = json.JSONEncoder(allow_nan=False).encode, len(results.results) - 1
+    encode, last = (
+        json.JSONEncoder(allow_nan=False, check_circular=False).encode,
+        len(results.results) - 1,
+    )
     click.echo(f'{head}\n  "results": [')
     for start in range(0, last + 1, _BATCH):
         lines = (

@@ -47,9 +47,10 @@ class Lines:
         """Words that stand alone in a row are a note, unless they can be an id or an analyte."""
 
         def is_note(row: Row) -> bool:
-            filled = [(at, value) for at, value in enumerate(row.values) if value != ""]
-            at, text = filled[0][0], as_text(filled[0][1])
-            if len(filled) > 1 or at not in (id_column, analyte_column):
+            if row.values.count("") < len(row.values) - 1:
+                return False
+            at, text = next((at, as_text(v)) for at, v in enumerate(row.values) if v != "")
+            if at not in (id_column, analyte_column):
                 return False
             if at == analyte_column:
                 return id_column is not None or not is_substance(text) or ":" in text

@@ -122,7 +122,8 @@ class Measurer:
         return scale_of(unit, area_m2, multiplier, cell)
 
     def _limit(self, row: Row, role: Field, unit: str | None, scale: Scale) -> float | None:
-        each = self._own.get(role)
+        if not ((each := self._own.get(role)) or role in self._context.limit_rows):
+            return None
         key = (role, each and text_of(row, each), self.text(row, h.LIMIT_UNIT), unit, scale)
         if key not in self._limits or (each and each.meaning.unit and h.AREA in self._own):
             self._limits[key] = self._read_limit(row, role, unit)
