@@ -256,27 +256,25 @@ def test_an_untuned_drive_that_is_nearly_open_shows_a_tight_filter(rig_with):
     assert "filter_tight" in run.flags and not run.valid
 
 
-def test_the_step_that_a_sharp_front_makes_is_no_doubt():
-    cold, warm = Air(10, 1013), Air(22, 1008)
-    weather = [(0, cold)]
-    for at_s in range(200, 1800, 600):
-        weather += [(at_s, cold), (at_s + 60, warm), (at_s + 300, warm), (at_s + 360, cold)]
-    with mishaps.station(mishaps.Site("gate", False, "method", 5)) as place:
-        run = place.sample(mishaps.Day(2000, tuple(weather), 5, 5)).run
-        assert place.archive.stored(run.run_id)["jumps"]
-    assert run.flags == [] and "flow_stepped" not in run.doubts
+def with_a_step(folder, step, field, per_minute):
+    """A steady run whose board noted that step at 10 minutes, while one reading was changing."""
+    shelf = Shelf(folder)
+    stored, line, content = shelf.pulled(minutes=20, drop_pa=3000, jumps=[[600, "flow", *step]])
+    minutes = (
+        each._replace(**{field: getattr(each, field) + per_minute * (each.number - 10)})
+        for each in Minutes.decode(content).records
+    )
+    return shelf.archive.add_run(stored, line, b"".join(map(records.pack_minute, minutes)))
 
 
 @pytest.mark.parametrize(
-    ("pa_per_minute", "flags"), [(100, []), (0, ["dp_stepped", "doubt_limit"])]
+    ("step", "field", "per_minute", "cause"),
+    [
+        ([-20], "temperature_k", 1.5, "flow_stepped"),
+        ([-20, 2850, 3000], "filter_drop_pa", 100, "dp_stepped"),
+    ],
 )
-def test_a_step_that_the_filters_loading_explains_is_no_doubt(tmp_path, pa_per_minute, flags):
-    """Behind a restless drive, a minute or two of loading can gather into one step."""
-    shelf = Shelf(tmp_path)
-    stored, line, content = shelf.pulled(minutes=20, jumps=[[600, "flow", -20, 2850, 3000]])
-    loading = (
-        minute._replace(filter_drop_pa=3000 + pa_per_minute * (minute.number - 10))
-        for minute in Minutes.decode(content).records
-    )
-    run = shelf.archive.add_run(stored, line, b"".join(map(records.pack_minute, loading)))
-    assert run.flags == flags
+def test_a_front_or_a_loading_filter_explains_a_step(tmp_path, step, field, per_minute, cause):
+    """Either can gather into one step while the drive is busy."""
+    assert cause in with_a_step(tmp_path / "steady", step, field, 0).doubts
+    assert cause not in with_a_step(tmp_path / "changing", step, field, per_minute).doubts

@@ -57,6 +57,14 @@ def print_json(document: Json) -> None:
     click.echo(json.dumps(document, indent=2, allow_nan=False))
 
 
+def json_line(document: Json) -> str:
+    """For one of very many records. It is ASCII, like all our JSON, to suit any code page."""
+    import orjson
+
+    line = orjson.dumps(document)
+    return line.decode() if line.isascii() else json.dumps(document, allow_nan=False)
+
+
 def print_fields(fields: Iterable[tuple[str, str]]) -> None:
     """Labelled values, one on each line."""
     rows = [(_fitted(label), value) for label, value in fields]

@@ -104,6 +104,7 @@ class _Joiner:
         self._runs = grouped(self._entries, lambda entry: _key(entry.run.sample_id))
         self._runs |= {entry.pulled.run_id: [entry] for entry in self._entries}
         self._budgets: dict[str, Budget | None] = {}
+        self._run_fields: dict[str, tuple[Json, list[str]]] = {}
         self._samples: dict[tuple[str, str], _Sample] = {}
 
     def join(self, sheet: Sheet, subtract: bool) -> Results:
@@ -200,7 +201,9 @@ class _Joiner:
             flags.append("blank" if is_blank else "several_runs" if found else "unmatched")
         else:
             volume = self._budget(found[0])
-            more |= _of_run(found[0], volume, flags)
+            fields, run_flags = self._of_run(found[0])
+            more |= fields
+            flags += run_flags
             if blank and mass.value is not None and mass.value < _NEAR_BLANK * (blank.value or 0):
                 flags.append("near_blank")
             if volume and volume.value:
@@ -208,7 +211,7 @@ class _Joiner:
                 if blank and subtract:
                     mass = believable.beside_blank(mass, blank, each.analyte, volume.value)
                 more |= _divided(mass, blank if subtract else None, volume, flags)
-            more["valid"] = more["valid"] and mass.is_sound
+            more["valid"] = more["valid"] and mass.is_sound and "duplicate" not in flags
         return Result(
             analyte=each.analyte,
             fraction=each.fraction,
@@ -221,6 +224,11 @@ class _Joiner:
             remarks=list(mass.remarks),
             **more,
         )
+
+    def _of_run(self, entry: Entry) -> tuple[Json, list[str]]:
+        if (run_id := entry.pulled.run_id) not in self._run_fields:
+            self._run_fields[run_id] = _fields_of(entry, self._budget(entry))
+        return self._run_fields[run_id]
 
     def _budget(self, entry: Entry) -> Budget | None:
         run_id = entry.pulled.run_id
@@ -244,21 +252,21 @@ class _Joiner:
         ]
 
 
-def _of_run(entry: Entry, volume: Budget | None, flags: list[str]) -> Json:
-    """The fields that a result takes from its run. It adds to `flags`."""
+def _fields_of(entry: Entry, volume: Budget | None) -> tuple[Json, list[str]]:
+    """The fields and the flags that a result takes from its run."""
     run = entry.run
     marks = {"invalid_run": not run.valid, "recomputed": entry.recomputations}
     marks |= {"run_changed": volume is None, "check_qualified": "check_qualified" in run.flags}
-    flags += (flag for flag, applies in marks.items() if applies)
-    return {
+    fields = {
         **{name: getattr(run, name) for name in ("run_id", "sampler", "start", "end")},
         **({"sample_id": run.sample_id} if run.sample_id else {}),
         "volume_std_m3": volume.value if volume else None,
         "volume_uncertainty_m3": round(volume.expanded, 6) if volume else None,
         "reference_c": run.reference_c,
-        "valid": run.valid and volume is not None and "duplicate" not in flags,
+        "valid": run.valid and volume is not None,
         "run_flags": run.flags,
     }
+    return fields, [flag for flag, applies in marks.items() if applies]
 
 
 def _divided(mass: Mass, blank: Mass | None, volume: Budget, flags: list[str]) -> Json:

@@ -6,7 +6,7 @@ from hivol import numerals
 from hivol.tables import dates
 from hivol.tables.cells import Style
 from hivol.tables.fields import Field
-from hivol.tables.grid import Formatted, Value
+from hivol.tables.grid import Value
 from hivol.tables.table import Column, Table
 
 _ANY_NUMBER = Field("", "number")
@@ -40,12 +40,13 @@ def _mark(column: list[str], usual: numerals.Mark) -> numerals.Mark:
 
 
 def _written(table: Table, column: Column) -> tuple[Field, set[str]]:
-    values = (row.values[column.index] for row in table.rows if column.index < len(row.values))
+    values = [row.values[column.index] for row in table.rows if column.index < len(row.values)]
     return column.field if column.known else _ANY_NUMBER, _texts(values)
 
 
 def _texts(values: Iterable[Value]) -> set[str]:
-    return {each for each in values if isinstance(each, str) and not isinstance(each, Formatted)}
+    """As they were typed, which leaves out a spreadsheet's `Formatted` numbers."""
+    return {each for each in values if type(each) is str}
 
 
 def _numerals(wanted: Field, texts: set[str]) -> list[str]:

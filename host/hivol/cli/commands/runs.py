@@ -1,14 +1,13 @@
 """hivol runs"""
 
 import functools
-import json
 from pathlib import Path
 
 import click
 
 from hivol.cli.archive_options import selection_options
 from hivol.cli.board import archive_option
-from hivol.cli.output import example, json_option, warn, wrapped
+from hivol.cli.output import example, json_line, json_option, warn, wrapped
 from hivol.cli.site_choice import at_site
 from hivol.cli.views.listing import print_listing
 from hivol.collecting import no_collecting
@@ -59,22 +58,21 @@ def _print_json(
     entries: list[Entry], network: Network, counts: list[Completeness], problems: list[str]
 ) -> None:
     """A run to a line: indenting would take longer than reading the archive."""
-    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
     @functools.cache
     def at(site: Site | None) -> str:
-        return encode(site_keys(site))[1:-1]
+        return json_line(site_keys(site))[1:-1]
 
     def line(entry: Entry) -> str:
         """Most runs stand as they were pulled, and need encoding only once."""
         site = at(network.site_of(entry.pulled.sampler, entry.run.start))
         if entry.run is not entry.pulled:
-            return f"{encode(entry.to_json())[:-1]}, {site}}}"
-        run = encode(entry.pulled.to_json())
-        return f'{run[:-1]}, {encode(entry.additions())[1:-1]}, "current": {run}, {site}}}'
+            return f"{json_line(entry.to_json())[:-1]}, {site}}}"
+        run = json_line(entry.pulled.to_json())
+        return f'{run[:-1]}, {json_line(entry.additions())[1:-1]}, "current": {run}, {site}}}'
 
     runs = ",\n".join(map(line, entries))
-    rest = encode({"completeness": [vars(each) for each in counts], "problems": problems})
+    rest = json_line({"completeness": [vars(each) for each in counts], "problems": problems})
     click.echo(f'{{"runs": [\n{runs}\n], {rest[1:]}')
 
 

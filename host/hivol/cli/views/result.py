@@ -30,16 +30,10 @@ def print_results_json(results: Results) -> None:
     """A line for each result, because the whole text would not fit in memory."""
     document = dataclasses.replace(results, results=[]).to_json()
     head, _, tail = json.dumps(document, indent=2).partition('\n  "results": []')
-    encode, last = (
-        json.JSONEncoder(allow_nan=False, check_circular=False).encode,
-        len(results.results) - 1,
-    )
     click.echo(f'{head}\n  "results": [')
-    for start in range(0, last + 1, _BATCH):
-        lines = (
-            f"    {encode(each.to_json())}" for each in results.results[start : start + _BATCH]
-        )
-        click.echo(",\n".join(lines) + "," * (start + _BATCH <= last))
+    for start in range(0, count := len(results.results), _BATCH):
+        lines = (output.json_line(vars(each)) for each in results.results[start : start + _BATCH])
+        click.echo("    " + ",\n    ".join(lines) + "," * (start + _BATCH < count))
     click.echo(f"  ]{tail}")
 
 

@@ -207,7 +207,8 @@ def is_filled(row: Row, each: Placed) -> bool:
 
 
 def text_of(row: Row, each: Placed) -> str:
-    return as_text(row.values[each.index]) if each.index < len(row.values) else ""
+    value = row.values[each.index] if each.index < len(row.values) else ""
+    return value if isinstance(value, str) else as_text(value)
 
 
 def line_of(row: Row, each: Placed) -> str:
