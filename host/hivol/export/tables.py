@@ -74,6 +74,7 @@ _RESULT = {
     "blank_ug": "Blank subtracted (ug)",
     **_VOLUME,
     **_SITE,
+    "remarks": "Remarks",
 }
 
 

@@ -52,10 +52,8 @@ def with_totals(
         counts = Counter(each.fraction or "total" for each in group) if len(group) > 1 else {}
         for each in group:
             yield each, ["duplicate"] if counts.get(each.fraction or "total", 1) > 1 else []
-        wanted, parts = (
-            fractions.get(group[0].analyte, 0),
-            {each.fraction or "total" for each in group},
-        )
+        wanted = fractions.get(group[0].analyte, 0)
+        parts = {each.fraction or "total" for each in group}
         if wanted > 1 and "total" not in parts and len(parts) == len(group):
             yield _total(group, wanted)
 

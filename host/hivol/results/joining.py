@@ -10,6 +10,7 @@ from typing import NamedTuple
 from hivol.errors import InputError
 from hivol.files import Json
 from hivol.results import believable, masses, near_misses
+from hivol.results.blank_names import is_of_the_field, says_blank
 from hivol.results.combining import (
     blank_for,
     grouped,
@@ -26,13 +27,6 @@ from hivol.runs.archive import Archive
 from hivol.runs.summary import Entry
 from hivol.uncertainty import DEFAULTS, Assumptions, Budget
 
-_BLANK = re.compile(r"blank|(?<![a-z])(?:[flmt]b|blk)(?![a-z])", re.IGNORECASE)
-_NOT_OF_THE_FIELD = re.compile(
-    r"lab|method|trip|travel|solvent|reagent|instrument|lot|media|calib|proc"
-    r"|prep|spike|digest|extract|acid|matrix|rinse|transport|ship|storage|system|water|equipment"
-    r"|(?<![a-z])[lmt]b(?![a-z])",
-    re.IGNORECASE,
-)
 _NEAR_BLANK = 5
 _MOST_REMARKS = 20  # among the warnings. Each result keeps its own.
 
@@ -47,14 +41,10 @@ class Results:
     account: Account = field(default_factory=Account)  # of how the sheet was read
 
     def to_json(self) -> Json:
-        heading = {"kind": "results", "format": FORMAT}
+        heading = {"kind": "results", "format": FORMAT, "account": self.account.to_json()}
         results = [result.to_json() for result in self.results]
-        return (
-            heading
-            | {"account": None}
-            | vars(self)
-            | {"account": self.account.to_json(), "results": results}
-        )
+        lists = {name: value for name, value in vars(self).items() if name not in heading}
+        return heading | lists | {"results": results}
 
 
 def join(
@@ -110,9 +100,8 @@ class _Joiner:
     def join(self, sheet: Sheet, subtract: bool) -> Results:
         if unknown := self._named_blanks - {_key(each.sample_id) for each in sheet.measurements}:
             raise InputError(f"The sheet has no sample {min(unknown)!r}. Check the blank's id.")
-        measurements = self._with_judged_blanks(
-            list(with_means(sheet.measurements, self._identity))
-        )
+        means = list(with_means(sheet.measurements, self._identity))
+        measurements = self._with_judged_blanks(means)
         rows = list(with_totals(measurements, self._identity))
         blanks = mean_blanks(each for each, _ in rows if self._is_field_blank(each))
         if subtract and not blanks:
@@ -130,15 +119,13 @@ class _Joiner:
             for each, flags in rows
         ]
         unmatched = _ids_flagged(results, "unmatched")
+        self._warnings += _remarks(results) + near_misses.hints(unmatched, self._entries)
         return Results(
             results,
             unmatched,
             _ids_flagged(results, "duplicate", "several_runs"),
             self._left_over(results),
-            sheet.warnings
-            + self._warnings
-            + _remarks(results)
-            + near_misses.hints(unmatched, self._entries),
+            sheet.warnings + self._warnings,
             account,
         )
 
@@ -180,16 +167,14 @@ class _Joiner:
         return self._sample(each).identity
 
     def _is_blank(self, each: Measurement) -> bool:
-        by_name = _BLANK.search(each.sample_id) and not self._matches(each.sample_id)
-        return bool(
-            _key(each.sample_id) in self._named_blanks or _BLANK.search(each.kind) or by_name
-        )
+        by_name = says_blank(each.sample_id) and not self._matches(each.sample_id)
+        return _key(each.sample_id) in self._named_blanks or says_blank(each.kind) or by_name
 
     def _is_field_blank(self, each: Measurement) -> bool:
         if not self._sample(each).is_blank:
             return False
-        other = _NOT_OF_THE_FIELD.search(each.kind if _BLANK.search(each.kind) else each.sample_id)
-        return _key(each.sample_id) in self._named_blanks or not other
+        is_named = _key(each.sample_id) in self._named_blanks
+        return is_named or is_of_the_field(each.sample_id, each.kind)
 
     def _result(
         self, each: Measurement, flags: list[str], blank: Mass | None, subtract: bool

@@ -33,6 +33,7 @@ _PER_SAMPLE = re.compile(
     re.IGNORECASE,
 )
 _IN_WORDS = {"gram": "g", "milligram": "mg", "microgram": "ug", "nanogram": "ng", "picogram": "pg"}
+_IN_WORDS["gm"] = "g"
 
 
 @dataclass(frozen=True)

@@ -9,21 +9,12 @@ from hivol.errors import InputError
 from hivol.tables import choosing, fields, labels, layout, styles
 from hivol.tables.cells import Cell, Style
 from hivol.tables.fields import Field
-from hivol.tables.grid import Grid, as_text
+from hivol.tables.grid import Grid
 from hivol.tables.labels import Labelled
 from hivol.tables.layout import Header
 from hivol.tables.roles import Roles
+from hivol.tables.splits import SPLIT_NUMBER, check_widths
 from hivol.tables.table import Column, Row, Table
-
-_SPLIT_NUMBER = (
-    "A decimal comma or a thousands separator seems to have split a number in two. Use decimal "
-    "points alone, or put semicolons between the cells."
-)
-_SPLIT = re.compile(r"(?:^|,)[<-]?\d+,\d+(?:\.\d+)?,")
-_GROUP = re.compile(r"(?:^|,)[<-]?\d{1,3},\d{3}(?:\.\d+)?,")
-_SPLIT_NAME = re.compile(
-    r"(?:^|,)((?:[\dop]{1,2}'?,)+[\dop]{1,2}'?-[A-Za-z][^,]*|[^,(\[]*[(\[][^()\[\]]*,[^()\[\]]*[)\]][^,]*)"
-)
 
 
 class NoHeaderError(InputError):
@@ -80,7 +71,7 @@ def _table(
     names = (name for index in around for name in labels.names_along(grid.rows[index], index))
     roles.check_used(source, headings, names)
     if grid.delimiter == ",":
-        _check_widths(table, len(header.headings))
+        check_widths(table, len(header.headings))
     table.style, table.column_styles = styles.find_styles(table, grid.delimiter)
     table.labelled = [dataclasses.replace(cell, style=table.style) for cell in table.labelled]
     table.labelled += _repeated_settings(table, [each for each in settings if each not in columns])
@@ -140,7 +131,7 @@ def _setting(found: Labelled, source: str, delimiter: str) -> Cell:
     cell = Cell(found.value, wanted, source, found.row + 1, found.column, unit)
     whole_number = wanted.is_numeric and re.fullmatch(r"[-+−]?\d+", cell.text)
     if delimiter == "," and whole_number and found.following[:1].isdigit():
-        raise cell.error(f"{cell.text} is followed by {found.following[:20]}. {_SPLIT_NUMBER}")
+        raise cell.error(f"{cell.text} is followed by {found.following[:20]}. {SPLIT_NUMBER}")
     return cell
 
 
@@ -148,24 +139,3 @@ def _repeated_settings(table: Table, settings: Sequence[Field]) -> list[Cell]:
     columns = [column for column in table.columns if column.field in settings]
     cells = (row.cell(column) for column in columns for row in table.rows)
     return [cell for cell in cells if not cell.is_empty]
-
-
-def _check_widths(table: Table, width: int) -> None:
-    """A comma that splits a cell makes its row longer, if only by an empty cell at the end."""
-    are_alike = len({len(row.values) for row in table.rows}) == 1
-    for row in (row for row in table.rows if len(row.values) > width):
-        line = ",".join(map(as_text, row.values))[:1000]
-        beyond = [as_text(value) for value in row.values[width:]]
-        is_shifted = not any(beyond) and (not are_alike or len(table.rows) == 1)
-        is_shifted = is_shifted and bool(
-            _SPLIT.search(line) if not are_alike else _GROUP.search(line)
-        )
-        name = _SPLIT_NAME.search(line)
-        if is_shifted or any(text[:1].isdigit() for text in beyond) or (name and any(beyond)):
-            advice = (
-                f'Put the name in quotation marks, as in "{name[1]}".' if name else _SPLIT_NUMBER
-            )
-            raise InputError(
-                f"{table.source}, row {row.number}: {len(row.values)} cells stand under "
-                f"{width} headings. {advice}"
-            )

@@ -154,6 +154,9 @@ SHEETS = {
     "id,analyte,Front (ug),Back (ug) / A,Benzene,5,7": "A Benzene front 5; A Benzene back 7",
     "id,analyte,Result (ug),Unit / A,Pb,1,µg/filter / A,Cd,2,ug/m3": "A Pb 1",
     "area,10 cm2 / id,ug_cm2 / A,3": "A analyte 30",
+    "id,Fe 1 (ug),Fe 2 (ug),PCB 1 (ug),PCB 2 (ug) / A,1,2,3,4": "A Fe 1.5 replicates; A PCB 1 3; "
+    "A PCB 2 4",
+    "id,Initial (gm),Final (gm),Δm (mg) / A,4.4,4.41,10": "A particulate 10000",
     "id,Deposit area (cm2),Pb (ng/cm2) / A,10,100": "A Pb 1",
 }
 
@@ -346,3 +349,9 @@ def test_a_blank_must_be_believable_too(shelf):
 def test_limits_alone_are_no_results(read):
     with pytest.raises(InputError, match="no masses"):
         read("id,Pb (ug) / MDL,0.1")
+
+
+def test_a_saved_table_says_which_cell_to_look_at(shelf):
+    shelf.add("A")
+    run("results {} -o out.csv", shelf.sheet("id,Pb (g)\nA,8\n"))
+    assert "Look at cell B2" in Path("out.csv").read_text(encoding="utf-8-sig")

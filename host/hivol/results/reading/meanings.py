@@ -47,6 +47,7 @@ class Meaning:
 def meaning_of(heading: str) -> Meaning:
     text, unit = split_unit(heading)
     text = re.sub(r"^U[ _](?=[A-Z])|(?<=[A-Za-z])[ _]U$", _as_uncertainty, text.replace("+/-", "±"))
+    text = re.sub(r"(?:^Δ|^(?i:delta)[ _]) ?[mMwW]$", "Δ mass", text)
     found = _without_inner_spreads(words(text))
     whole = Meaning(None, _ungrouped(text), unit, frozenset(word.concept for word in found))
     rest = _ungrouped(_rest(text, found))

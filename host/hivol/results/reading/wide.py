@@ -10,7 +10,7 @@ from hivol.results.masses import mass_unit
 from hivol.results.reading.columns import Placed
 from hivol.results.reading.companions import Series
 from hivol.results.reading.pool import Pool, is_numbered, one_result, only, result_rank
-from hivol.results.reading.substances import is_particles, is_substance
+from hivol.results.reading.substances import SYMBOLS, is_particles, is_substance
 
 NO_UNIT = "it has no unit of mass"
 
@@ -65,10 +65,21 @@ def with_analytes(pool: Pool, filters: list[Series], unit: str | None) -> list[S
         else:
             _judge_bare(each, has_unit, bool(filters), is_alone=numeric == [each] and not is_large)
     found = [each for each in candidates if each.role in (h.MASS, h.SERIES)]
+    _find_replicates(found)
     if not (found or filters or pool.of(h.DOUBTFUL)):
         pool.refuse()
     groups = _grouped(found, lambda each: "" if is_numbered(each) else each.meaning.name)
     return filters + [Series(one_result(group), name) for name, group in groups.items()]
+
+
+def _find_replicates(found: list[Placed]) -> None:
+    """`Fe 1` and `Fe 2` are two analyses. `PCB 1` and `PCB 2` are not, nor `Cr 3` and `Cr 6`."""
+    names = {re.sub(r"[ _.#]+", " ", each.meaning.name) for each in found}
+    for each in found:
+        counted = re.fullmatch(r"([A-Z][a-z]?)[ _.#]+[1-9]", each.meaning.name)
+        if counted and counted[1] in SYMBOLS and {f"{counted[1]} 1", f"{counted[1]} 2"} <= names:
+            concepts = {*each.meaning.concepts, "replicate"}
+            each.meaning = replace(each.meaning, name=counted[1], concepts=concepts)
 
 
 def _judge_unnamed(each: Placed, may_be_weighed: bool) -> None:
