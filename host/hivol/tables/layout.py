@@ -100,7 +100,7 @@ def _matches(headings: list[str], columns: Sequence[Field], roles: Roles) -> lis
 
 
 def _holds_units(row: list[str], above: Header) -> bool:
-    if any(numerals.split(text)[0] for text in row):
+    if any(numerals.split(text.lstrip("<>≤≥[ "))[0] for text in row):
         return False
     return any(
         re.fullmatch(r"[(\[].*[)\]]", text) or fields.is_unit(text)

@@ -4,7 +4,7 @@ import re
 from itertools import zip_longest
 
 _BRACKETED_END = re.compile(r"\s*([(\[][^()\[\]]*[)\]])$")
-_FIGURE = re.compile(r"[<>≤≥]?\s*[-+−]?[.,]?\d[\d.,eE+-]*(?: ?\S{1,3})?|n\.?d\.?", re.IGNORECASE)
+_FIGURE = re.compile(r"[<>≤≥\[]?\s*[-+−]?[.,]?\d[\d.,eE+-]*(?: ?\S{1,3})?|n\.?d\.?", re.IGNORECASE)
 
 
 def stack(upper: list[str], lower: list[str]) -> list[str] | None:

@@ -157,6 +157,7 @@ SHEETS = {
     "id,Fe 1 (ug),Fe 2 (ug),PCB 1 (ug),PCB 2 (ug) / A,1,2,3,4": "A Fe 1.5 replicates; A PCB 1 3; "
     "A PCB 2 4",
     "id,Initial (gm),Final (gm),Δm (mg) / A,4.4,4.41,10": "A particulate 10000",
+    "id,Pb (ug) / A,[0.5] / B,2": "A Pb <0.5; B Pb 2",
     "id,Deposit area (cm2),Pb (ng/cm2) / A,10,100": "A Pb 1",
 }
 
