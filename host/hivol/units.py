@@ -209,10 +209,10 @@ def reference_name(reference_k: float) -> str:
     return f"{reference_k - ZERO_CELSIUS_K:.4g} °C and 101.325 kPa"
 
 
-def shorten(text: str) -> str:
+def shorten(text: str, most: int = 40) -> str:
     """A user's text, cut to fit in a message."""
     text = text.strip()
-    return text if len(text) <= 40 else f"{text[:37]}..."
+    return text if len(text) <= most else f"{text[: most - 3]}..."
 
 
 def _require_unit(unit: str, kind: str) -> str:

@@ -9,6 +9,7 @@ from hivol.runs.archive import Archive
 from hivol.runs.selection import Selection, serials_of
 from hivol.runs.sites import FILE_NAME, Network, Stay
 from hivol.runs.summary import Entry, Summary
+from hivol.tables.grid import listed
 
 _MOST_NAMED = 20
 
@@ -83,6 +84,4 @@ def visits(
 
 def some(names: Iterable[str]) -> str:
     """A list for a message, which is cut short if it is long."""
-    listed = list(names)
-    more = f" and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
-    return ", ".join(listed[:_MOST_NAMED]) + more
+    return listed(names, _MOST_NAMED)

@@ -12,6 +12,7 @@ from hivol.results import masses
 from hivol.results.masses import Mass, Measurement
 
 T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
 # The parts of a sampling train, of which none holds what another does
 _SEPARATE = re.compile(
     r"(?:[ _-]?(?:filter|puf|xad|[qg]ff|quartz|glass|fib(?:er|re)|teflon|ptfe|sorbent|resin|foam"
@@ -92,7 +93,7 @@ def mean_blanks(blanks: Iterable[Measurement]) -> dict[Hashable, Mass]:
 
     The uncertainty is that of what one more blank would show, or else that of the analysis.
     """
-    means = {}
+    means: dict[Hashable, Mass] = {}
     for what, group in grouped((each for each in blanks if each.mass.is_sound), substance).items():
         found = [each.mass for each in group if each.mass.value is not None]
         halves = [each.mass.limit / 2 for each in group if each.mass.non_detect and each.mass.limit]
@@ -120,7 +121,7 @@ def blank_for(
     return masses.total(parts) if parts else blanks.get(substance(each))
 
 
-def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> dict[Hashable, list[T]]:
+def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)

@@ -15,7 +15,8 @@ UG_PER_KG = 1e9
 PARTICULATE = "particulate"  # the analyte of a weighed filter
 UNNAMED = "analyte"
 # A mass with one of these flags is not valid.
-UNSOUND = frozenset({"lab_rejected", "lab_void", "unknown_qualifier", "implausible"})
+THROWN_OUT = frozenset({"lab_rejected", "lab_void"})
+UNSOUND = THROWN_OUT | {"unknown_qualifier", "implausible"}
 
 _MOST_REPLICATE_RATIO = 3  # between two analyses of one sample, well above their limits
 _WELL_ABOVE = 5
@@ -138,7 +139,7 @@ def total(parts: Sequence[Mass]) -> Mass:
 def mean(replicates: Sequence[Mass]) -> Mass:
     """Of those that were not thrown out. Beside a detection, a non-detect is half its limit."""
     parts = [each for each in replicates if not is_unmeasured(each)] or replicates
-    parts = [each for each in parts if not {"lab_rejected", "lab_void"} & {*each.flags}] or parts
+    parts = [each for each in parts if THROWN_OUT.isdisjoint(each.flags)] or parts
     said = _said_of(parts)
     said = dataclasses.replace(said, flags=(*said.flags, "replicates"))
     found = [each.value for each in parts if each.value is not None]

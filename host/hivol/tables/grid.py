@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hivol.errors import InputError
@@ -57,10 +57,11 @@ def too_large(source: str) -> InputError:
     )
 
 
-def listed(names: Sequence[str]) -> str:
+def listed(names: Iterable[str], most: int = _MAX_LISTED) -> str:
     """As many as fit in a message, and how many more there are."""
-    more = len(names) - _MAX_LISTED
-    return ", ".join(names[:_MAX_LISTED]) + f" and {more} more" * (more > 0)
+    every = list(names)
+    more = f" and {len(every) - most} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + more
 
 
 def as_text(value: Value) -> str:

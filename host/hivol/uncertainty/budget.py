@@ -51,12 +51,12 @@ class Budget:
 
     def rows(self) -> list[Json]:
         """Each component, as a percentage of the value and with its share of the variance."""
-        standard, size = self.standard, abs(self.value)
+        standard = self.standard
         return [
             {
                 "name": name,
                 "standard_uncertainty": amount,
-                "percent": 100 * amount / size if size else None,
+                "percent": self.percent(amount),
                 "share_percent": 100 * (amount / standard) ** 2 if amount else 0.0,
             }
             for name, amount in self.components.items()

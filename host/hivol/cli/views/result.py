@@ -14,6 +14,7 @@ from hivol.files import Json
 from hivol.results import FLAGS, Result, Results
 from hivol.results.reading.account import Account
 from hivol.results.sheet import PARTICULATE
+from hivol.tables.grid import listed
 from hivol.uncertainty import LABELS
 
 _UNITS = (("µg/m³", 1.0), ("ng/m³", 1e3), ("pg/m³", 1e6))
@@ -79,8 +80,7 @@ def warn_of_joining(results: Results, with_account: bool = True) -> None:
 
 def warn_of_names(lead: str, names: Sequence[str]) -> None:
     if names:
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        output.warn(f"{lead}: {', '.join(map(repr, names[:_MOST_NAMED]))}{more}.")
+        output.warn(f"{lead}: {listed(map(repr, names), _MOST_NAMED)}.")
 
 
 def unit_for(ug_m3: float) -> tuple[str, float]:

@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 
+from hivol import units
 from hivol.files import Json
+from hivol.results.combining import grouped
 from hivol.tables.roles import IGNORE
 
 _BLANK_CORRECTED = re.compile(r"(?<!not )blank.?(?:corrected|subtracted)", re.IGNORECASE)
+_LONGEST_SHOWN = 80  # characters
 _MOST_NAMED = 30  # in a line for people. The JSON has all.
 
 
@@ -88,11 +91,9 @@ class Account:
         return any(_BLANK_CORRECTED.search(text) for text in texts)
 
     def _used(self) -> Iterator[str]:
-        by_role: dict[str, list[str]] = {}
-        for use in (use for use in self.columns if use.role != IGNORE):
-            by_role.setdefault(use.role, []).append(_noted(use))
-        for role, names in by_role.items():
-            yield f"{role} in {_listed(names, ', ')}"
+        used = (use for use in self.columns if use.role != IGNORE)
+        for role, uses in grouped(used, lambda use: use.role).items():
+            yield f"{role} in {_listed([_noted(use) for use in uses], ', ')}"
 
 
 def _noted(use: Use) -> str:
@@ -101,8 +102,7 @@ def _noted(use: Use) -> str:
 
 
 def _short(text: str) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= 80 else f"{text[:77]}..."
+    return units.shorten(" ".join(text.split()), _LONGEST_SHOWN)
 
 
 def _listed(items: Sequence[str], between: str = "; ") -> str:

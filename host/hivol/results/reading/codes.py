@@ -139,8 +139,6 @@ class Codes:
 
     def _comment(self, text: str) -> Marks:
         """Free text counts if it is a code, and needs the user's word if it sounds like trouble."""
-        if (told := self.told(text)) is not None:
-            return told
         if UNKNOWN not in (marks := self.qualifier(text)):
             return marks
         if said := _said_void(text):

@@ -61,7 +61,8 @@ def attach(
     """`is_one_analyte` is true if all the masses in a row are of the same."""
     found = [each for each in columns if each.role in (*MARKING, *OF_ONE_MASS, *_OF_ANY)]
     unused = {_key(each.meaning.name) for each in columns if each.role is h.UNUSED}
-    named = {each: _by_name(each.meaning.name, series) for each in found if each.meaning.name}
+    keys = {_key(f"{one.name} {one.fraction}"): one for one in series}
+    named = {each: _by_name(each.meaning.name, keys) for each in found if each.meaning.name}
     loose: dict[tuple[Field | None, bool], list[Placed]] = {}
     for each in found:
         name = each.meaning.name
@@ -104,10 +105,9 @@ def _follows_a_recovery(each: Placed, columns: Sequence[Placed]) -> bool:
     return each.is_repeated and at > 0 and columns[at - 1].meaning.why_unused == RECOVERY
 
 
-def _by_name(name: str, series: Sequence[Series]) -> list[Series]:
+def _by_name(name: str, keys: dict[str, Series]) -> list[Series]:
     """`Pb flag` and `Pb XRF flag` are of Pb, and `Pyrene MDL` holds for each of its fractions."""
-    key, keys = _key(name), {_key(f"{one.name} {one.fraction}"): one for one in series}
-    if key in keys:
+    if (key := _key(name)) in keys:
         return [keys[key]]
     if fractions := [keys[key + part] for part in FRACTIONS if key + part in keys]:
         return fractions

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from hivol.errors import InputError
 from hivol.results import headings as h
+from hivol.results.masses import THROWN_OUT
 from hivol.results.reading import codes
 from hivol.results.reading.account import Account
 from hivol.results.reading.columns import NEUTRAL, NO, YES
@@ -170,4 +171,4 @@ def _counts(label: str, value: str, known: codes.Codes) -> bool:
         return bool((NO if meaning.role is h.VALID else YES).fullmatch(value))
     marks = known.kind(value) if meaning.role is h.TYPE else known.comment(value)
     is_marking = meaning.role in (h.TYPE, h.CODE, h.COMMENT)
-    return is_marking and bool(marks and marks & {codes.VOID, codes.REJECTED, *codes.KINDS})
+    return is_marking and bool(marks and marks & (THROWN_OUT | codes.KINDS))

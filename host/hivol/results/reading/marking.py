@@ -47,11 +47,10 @@ class Marker:
         for each in columns:
             if each.index < len(values) and (text := as_text(values[each.index])):
                 marks = self._marks(each, text)
-                is_answer = each.role in _ANSWERS and (YES.fullmatch(text) or NO.fullmatch(text))
                 if each.role is h.TYPE:
                     said.kind = text
                 if marks or each.role is h.CODE:
-                    shown = f"{each.column.heading} {text}" if is_answer else text
+                    shown = f"{each.column.heading} {text}" if _is_answer(each, text) else text
                     self.add(said, shown, marks, f"{each.letter}{row.number}")
                 elif each.role is h.COMMENT and len(self._account.comments) < _MOST_COMMENTS:
                     self._account.comments.setdefault(text, f"{each.letter}{row.number}")
@@ -89,11 +88,15 @@ class Marker:
             if kind is None:
                 self.unknown_kinds[text] = None
             return kind or NO_MARKS
-        if each.role in _ANSWERS and (YES.fullmatch(text) or NO.fullmatch(text)):
+        if each.role and _is_answer(each, text):
             return frozenset(filter(None, [_ANSWERS[each.role][not YES.fullmatch(text)]]))
         marks = self._known.qualifier(text)
         is_null_code = each.role is h.VOID and codes.UNKNOWN in marks
         return frozenset({codes.VOID}) if is_null_code else marks
+
+
+def _is_answer(each: Placed, text: str) -> bool:
+    return each.role in _ANSWERS and bool(YES.fullmatch(text) or NO.fullmatch(text))
 
 
 def unknown_remark(code: str, cell: str) -> str:

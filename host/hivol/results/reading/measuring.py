@@ -207,8 +207,7 @@ def is_filled(row: Row, each: Placed) -> bool:
 
 
 def text_of(row: Row, each: Placed) -> str:
-    value = row.values[each.index] if each.index < len(row.values) else ""
-    return value if isinstance(value, str) else as_text(value)
+    return as_text(row.values[each.index]) if each.index < len(row.values) else ""
 
 
 def line_of(row: Row, each: Placed) -> str:

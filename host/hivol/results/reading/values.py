@@ -7,14 +7,13 @@ from typing import NamedTuple
 from hivol import numerals, units
 from hivol.errors import InputError
 from hivol.results import masses
-from hivol.results.masses import Mass
+from hivol.results.masses import THROWN_OUT, Mass
 from hivol.results.reading import codes
 from hivol.results.reading.codes import NO_MARKS, Codes, Marks
 from hivol.results.reading.words import loading_parts, unit_kind
 from hivol.tables import Cell
 from hivol.tables.grid import Formatted
 
-THROWN_OUT = frozenset({codes.VOID, codes.REJECTED})
 PLUS_MINUS = re.compile(r" ?(?:±|\+/-) ?")
 
 _PLAIN = re.compile(r"-?\d{1,12}(?:\.\d{1,20})?")
@@ -25,6 +24,7 @@ _CODE_AFTER = re.compile(rf"(.*?(?:\d|\d ?[a-zμ]?g(?= )|ND(?= )|\])) ?\(?({_COD
 _CODE_BEFORE = re.compile(r"([A-Z]{1,2}|[~>]) ?(<? ?[\d.].*)")
 _ENDS = "0123456789%"  # of `12 ± 1`. With a unit after it, the mass would lose that.
 _UNDER_RL = re.compile(r"(?:<|below) ?(?:m?rl|rdl|lo[qr]|[epsm]?ql)$|bql$|bloq$", re.IGNORECASE)
+_WITHOUT_NUMBER = {codes.MISSING, codes.NON_DETECT, *THROWN_OUT}
 _QUALIFIED = ("estimated", "below_reporting_limit", "lab_blank", "holding_time", "over_range")
 _FLAGS = (*_QUALIFIED, codes.REJECTED, codes.VOID, codes.UNKNOWN)
 
@@ -107,9 +107,6 @@ class Values:
         if mass.non_detect:
             marks |= {codes.UNDER_RL if _UNDER_RL.search(text) else codes.NON_DETECT}
         return Written(mass.limit if mass.non_detect else mass.value, marks, code)
-
-
-_WITHOUT_NUMBER = {codes.MISSING, codes.NON_DETECT, *THROWN_OUT}
 
 
 def _split_code(text: str) -> tuple[str, str]:

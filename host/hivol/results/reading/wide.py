@@ -1,11 +1,12 @@
 """The masses in a row for each sample: a filter's weighings, and a column for each analyte."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from hivol.errors import InputError
 from hivol.results import headings as h
+from hivol.results.combining import grouped
 from hivol.results.masses import mass_unit
 from hivol.results.reading.columns import Placed
 from hivol.results.reading.companions import Series
@@ -22,7 +23,7 @@ _OF_A_FILTER = {"weight", "filter", "sample"}  # words for what may include the 
 
 def weighed(pool: Pool) -> list[Series]:
     """One for each filter. Beside another pair of weights, a pair must say what it is of."""
-    series, groups = [], _grouped(pool.of(h.BEFORE, h.AFTER), _filter_name)
+    series, groups = [], grouped(pool.of(h.BEFORE, h.AFTER), _filter_name)
     for name, group in groups.items():
         before, after = ([c for c in group if c.role is role] for role in (h.BEFORE, h.AFTER))
         nets = [each for each in pool.of(h.MASS, None) if _is_net(each, name)]
@@ -68,7 +69,7 @@ def with_analytes(pool: Pool, filters: list[Series], unit: str | None) -> list[S
     _find_replicates(found)
     if not (found or filters or pool.of(h.DOUBTFUL)):
         pool.refuse()
-    groups = _grouped(found, lambda each: "" if is_numbered(each) else each.meaning.name)
+    groups = grouped(found, lambda each: "" if is_numbered(each) else each.meaning.name)
     return filters + [Series(one_result(group), name) for name, group in groups.items()]
 
 
@@ -128,10 +129,3 @@ def _is_net(each: Placed, filter_name: str) -> bool:
 
 def _filter_name(each: Placed) -> str:
     return "" if is_numbered(each) else each.meaning.name
-
-
-def _grouped(columns: Iterable[Placed], key: Callable[[Placed], str]) -> dict[str, list[Placed]]:
-    groups: dict[str, list[Placed]] = {}
-    for each in columns:
-        groups.setdefault(key(each), []).append(each)
-    return groups
