@@ -247,6 +247,13 @@ def test_a_filter_that_is_blocked_before_the_start(tuned, inlet):
     assert run.flags == ["filter_tight", "doubt_limit"] and error > run.doubt_percent > error / 2
 
 
+def test_a_step_explains_only_its_own_part_of_a_tight_filter(tmp_path):
+    run = Shelf(tmp_path / "a").add(drop_pa=20125, jumps=[[3300, "flow", -20, 20000, 21500]])
+    assert "filter_tight" in run.flags and not run.valid
+    run = Shelf(tmp_path / "b").add(drop_pa=18300, jumps=[[360, "flow", -200, 3000, 20000]])
+    assert "filter_stepped" in run.flags and "filter_tight" not in run.flags
+
+
 def test_an_untuned_drive_that_is_nearly_open_shows_a_tight_filter(rig_with):
     rig = rig_with("fine", tuned=False, profile=profiles.load_profile(inlet=False))
     assert sample(rig, seconds=300)[0].drop_by_drive_pa is None

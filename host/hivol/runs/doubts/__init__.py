@@ -32,7 +32,7 @@ def with_doubts(
             seen.doubts(),
             air.doubts(evidence, seen.explains_drop_zero()),
             gaps.doubts(evidence),
-            tightness.doubts(evidence, seen.explains_tightness()),
+            tightness.doubts(evidence, seen.blocked_pa()),
         )
     )
     shares = defaultdict[str, float](float)

@@ -52,9 +52,10 @@ class Steps:
             return False
         return self._inlet.ends_at(last.filter_drop_pa - first.filter_drop_pa)
 
-    def explains_tightness(self) -> bool:
-        """Whether a step shows when the filter became as tight as it ended."""
-        return self._filter.lasting is not None and self._filter.lasting[1] > 0
+    def blocked_pa(self) -> float:
+        """What a blockage that stayed adds to the run's mean drop."""
+        at_s, rise_pa = self._filter.lasting or (0, 0)
+        return max(0, rise_pa) * self._evidence.share(at_s)
 
     def doubts(self) -> Iterator[Doubt]:
         run, error_of_drop = self._evidence.run, self._evidence.error_of_drop
