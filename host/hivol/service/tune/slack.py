@@ -7,7 +7,9 @@ The dead band and the play are those that best explain every change in the flow.
 import itertools
 import math
 import statistics
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from hivol.service.stepper import Stepper
 from hivol.tuning import Tuning
@@ -20,9 +22,10 @@ _MOST_TRAVEL = 0.1
 _RUN_UP = 0.06
 _READINGS_PER_STEP = 8  # in each second's mean, on the bench
 _QUIET_S = 30
-_CANDIDATES = [0.0, *(1e-4 * 1.06**n for n in range(122))]  # up to a tenth of the travel
+_PLAYS = [0.0, *(1e-4 * 1.06**n for n in range(1, 122, 2))]  # up to a tenth of the travel
+_BLUR = 1.1  # an assumption: by so much a dead band may differ from one step to the next
 _AS_GOOD, _NO_WORSE = 4, 12  # variances by which an explanation may trail the best
-_SAFETY = 1.05
+_SAFETY = 1.03
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def measure_slack(stepper: Stepper, tuning: Tuning) -> Slack:
         stride = walk.setting - start
         for sign in (-1, -1, 1):
             walk.move(sign * stride)
-    return Slack(*_explain(walk.settings, walk.changes), walk.noise())
+    return Slack(*explain(walk.settings, walk.changes), walk.noise())
 
 
 class _Walk:
@@ -92,28 +95,48 @@ class _Walk:
         return max(0.01, statistics.fmean(heading) / (1 - self._kept))
 
 
-def _explain(settings: list[float], changes: list[float]) -> tuple[float, float]:
-    """The largest dead band that fits, so that any greater step is sure to move the drive."""
-    fits = {}
-    for dead_band in _CANDIDATES:
-        motor = _motor(settings, dead_band)
-        fits[dead_band] = min((_misfit(motor, play, changes), play) for play in _CANDIDATES[::2])
+@dataclass(frozen=True)
+class _Course:
+    """Where the motor may have stood after each order, and the steps that bound its dead band."""
+
+    motor: tuple[float, ...]
+    most_ignored: float = 0.0
+    least_obeyed: float = math.inf
+
+    def after(self, order: float) -> Iterator[Self]:
+        """A step that is about as long as the dead band may have gone either way."""
+        standing = self.motor[-1]
+        step = abs(order - standing)
+        if _BLUR * step > self.most_ignored:
+            yield replace(
+                self, motor=(*self.motor, order), least_obeyed=min(self.least_obeyed, step)
+            )
+        if step <= _BLUR * self.least_obeyed:
+            yield replace(
+                self, motor=(*self.motor, standing), most_ignored=max(self.most_ignored, step)
+            )
+
+
+def explain(settings: Sequence[float], changes: Sequence[float]) -> tuple[float, float]:
+    """The dead band and the play. Of the bands that fit it is the largest, to be sure to move."""
+    courses = [_Course((settings[0],))]
+    for order in settings[1:]:
+        courses = [later for course in courses for later in course.after(order)]
+    fits = {
+        course: min((_misfit(course.motor, play, changes), play) for play in _PLAYS)
+        for course in courses
+    }
     best, play = min(fits.values())
     variance = best / (len(changes) - 3)
-    if fits[0.0][0] <= best + _NO_WORSE * variance:
-        return 0.0, fits[0.0][1]
-    fitting = [band for band, (misfit, _) in fits.items() if misfit <= best + _AS_GOOD * variance]
-    return _SAFETY * max(fitting), play
+    obedient, its_play = min(fit for course, fit in fits.items() if not course.most_ignored)
+    if obedient <= best + _NO_WORSE * variance:
+        return 0.0, its_play
+    fitting = [each for each, (misfit, _) in fits.items() if misfit <= best + _AS_GOOD * variance]
+    band = max(max(each.most_ignored, each.least_obeyed) for each in fitting)
+    return _SAFETY * min(_MOST_TRAVEL, band), play
 
 
-def _motor(settings: list[float], dead_band: float) -> list[float]:
-    def obey(standing: float, order: float) -> float:
-        return order if abs(order - standing) > dead_band else standing
-
-    return list(itertools.accumulate(settings, obey))
-
-
-def _misfit(motor: list[float], play: float, changes: list[float]) -> float:
+def _misfit(motor: Sequence[float], play: float, changes: Sequence[float]) -> float:
     """The sum of squares that is left, with the gain that suits best.
 
     A large change counts for less, because the gain is not quite the same all along it.
