@@ -64,6 +64,7 @@ class Fitting(Protocol):
     """An optional part that shows the sampler to the outside. It never raises for its hardware."""
 
     name: str
+    is_urgent: bool  # so that it also gets turns within a reply, and between writes to the flash
 
     def status(self) -> dict:
         """How it is doing, for the link's `status`."""

@@ -26,8 +26,8 @@ MODULES = (
 )
 
 
-def forget() -> None:
-    for name in MODULES:
+def forget(names: "tuple[str, ...] | list[str]" = MODULES) -> None:
+    for name in names:
         if name in sys.modules:
             del sys.modules[name]
             package, module = name.rsplit(".", 1)

@@ -56,8 +56,8 @@ def start(board: "Board", crash: str | None) -> tuple[Loop, bool]:
         finish_filing(store)
 
     requests = Requests(profile, store, clock, air, meter, drive, duty, fittings)
-    store.urgent = [fitting for fitting in fittings if fitting.name == "modbus"]
-    link = LinkServer(board.console, ticks, requests.handle, store.urgent)
+    store.urgent = [fitting for fitting in fittings if fitting.is_urgent]
+    link = LinkServer(board.console, ticks, requests.handle, store.attend)
     loop = Loop(ticks, board.feed_watchdog, store, clock, duty, panel, link, fittings)
     return loop, may_go_on
 

@@ -4,6 +4,8 @@ A request is one line of text that starts with "#", so a Python prompt that gets
 takes it for a comment. A reply is binary, so that logs travel at the line's full rate.
 """
 
+from binascii import crc32
+
 from hivol_shared.records import checksum
 
 VERSION = 1
@@ -29,8 +31,13 @@ def unpack_request(line: bytes) -> tuple[bytes, bytes, bool] | None:
 
 
 def pack_reply(tag: bytes, document: bytes, data: bytes) -> bytes:
-    frame = REPLY_MARK + tag + f"{len(document):04x}{len(data):04x}".encode() + document + data
-    return frame + checksum(frame) + b"\n"
+    return b"".join(reply_parts(tag, document, data))
+
+
+def reply_parts(tag: bytes, document: bytes, data: bytes) -> tuple[bytes, bytes, bytes]:
+    """The data, between what comes before and after it. The board can ill afford a copy."""
+    head = REPLY_MARK + tag + f"{len(document):04x}{len(data):04x}".encode() + document
+    return head, data, f"{crc32(data, crc32(head)):08x}\n".encode()
 
 
 def find_reply(received: bytes, tag: bytes) -> tuple[bytes, bytes] | None:

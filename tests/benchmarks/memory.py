@@ -126,7 +126,7 @@ def station_board():
                 return names + most_heap_kb(board, lambda: station.sampler.pull(archive), 0.01)
 
         station.sampler.configure(modbus_address=ADDRESS)
-        screen.wake(board)
+        screen.all_pages(board)
         station.begin(Trigger("contact"), 300, [(0, 100)])
         station.finish(300)
         board.stage("power_cut", for_s=1)  # so that the names are not counted twice
@@ -140,8 +140,11 @@ def station_board():
         sampling = names + board.process.order("heap")["bytes"] / 1000
         yield Figure("Live heap with all optional parts, sampling", sampling, "kB", SAMPLING_KB)
         yield Figure("The same, serving a pull", pull(), "kB", PEAK_KB)
-        screen.wake(board)
-        yield Figure("The same, with the display awake too", pull(), "kB", PEAK_KB)
+        peaks = []
+        for _ in screen.all_pages(board):
+            screen.tap(board)
+            peaks.append((pull(), screen.read(board).partition(" / ")[0]))
+        yield worst("The same, with the display awake at any page", peaks, "kB", PEAK_KB)
 
 
 def run_days_that_fit(profile):

@@ -218,9 +218,11 @@ def pressed_and_unplugged(for_s):
 
 def test_an_unplugged_display_changes_no_sample(tmp_path):
     """Whether it is dead, flickers, or is plugged in again: not by a millilitre."""
-    untouched = sample_while(tmp_path / "untouched", lambda board: None)
+    untouched, usual_gap_s = sample_while(tmp_path / "untouched", lambda board: None)
     for for_s in (None, 0.06, 3):
-        assert sample_while(tmp_path / str(for_s), pressed_and_unplugged(for_s)) == untouched
+        run, gap_s = sample_while(tmp_path / str(for_s), pressed_and_unplugged(for_s))
+        assert run == untouched
+        assert gap_s == pytest.approx(usual_gap_s, abs=0.001)  # a step may fall anywhere in a tick
 
 
 def test_a_display_that_hangs_the_bus_in_a_frame_is_freed_before_a_sensor_sees_it(tmp_path):

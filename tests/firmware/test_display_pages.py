@@ -43,6 +43,7 @@ class Sampler:
         self.clock = Stub(fault=None, unix_s=lambda: NOW)
         self.duty = Stub(run=None, blower_stuck_on=False, state=lambda: "idle", is_closing=bool)
         self.duty.has_sample = lambda: self.state["sample"] is not None
+        self.duty.lacks_sample = lambda: self.state["schedules"] and not self.duty.has_sample()
         self.channels = {}
 
     def page(self, title):
@@ -54,7 +55,7 @@ class Sampler:
         readout = Readout(self.store, self.clock, air, meter, self.duty)
         screen, pages = Screen(bus, ticks, {"address": 0x3C}, readout), []
         while not (pages and pages[-1].startswith("Time now")):
-            for _ in range(9):
+            for _ in range(20):  # a turn for each topic, and for each strip
                 screen.attend()
             pages.append(read_rows(chip.look()["rows"]))
             screen.turn(1, None)
@@ -124,8 +125,8 @@ def test_every_flag_of_the_board_and_every_end_has_words():
 
 
 def test_all_words_fit_their_lines_and_give_no_verdict():
-    sources = [FIRMWARE / f"hivol_firmware/station/display_{n}.py" for n in ("faults", "pages")]
-    text = "".join(path.read_text("utf-8") for path in sources)
+    sources = FIRMWARE.glob("hivol_firmware/station/display_*.py")
+    text = "".join(path.read_text("utf-8") for path in sources if path.stem != "display_font")
     found = re.findall(r'\|[a-z_]+ ([^|"]+)', text) + re.findall(r'yield "(.*)"', text)
     assert len(found) > 50 and "valid" not in text
     for line in "\\n".join(found).split("\\n"):

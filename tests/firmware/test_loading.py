@@ -83,9 +83,22 @@ def test_startup_hands_out_no_function_of_its_own():
     assert all(function in tree.body for function in functions)
 
 
-def test_only_an_attribute_that_one_plain_class_keeps_to_itself_is_shortened():
-    own = "class A:\n def _do(self): self._do(); self._own = self._owned + self._lent\n"
-    other = "class B(A):\n def b(self): self._its = self._lent\n"
-    short = names.shorten({"a": own, "b": other})
-    assert short["a"] == own.replace("._owned", "._1").replace("._own", "._0")
-    assert short["b"] == other
+def test_only_a_private_name_that_no_other_module_can_reach_is_shortened():
+    own = "class A:\n def _do(self): self._do(); self._own = self._owned + self._lent + self._seen"
+    heir = "class B(A):\n def b(self): self._its = self._lent"
+    short = names.shorten({"a": own, "b": heir, "c": "A()._seen"})
+    assert short["a"] == own.replace("_do", "_0").replace("_owned", "_2").replace("_own", "_1")
+    assert short["b"] == heir
+
+
+def test_the_boards_code_keeps_its_texts_and_its_lines():
+    def texts(source):
+        nodes = list(ast.walk(ast.parse(source)))
+        docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
+        constants = (n for n in nodes if isinstance(n, ast.Constant) and n not in docstrings)
+        return [(node.lineno, node.value) for node in constants]
+
+    sources = {name: path.read_text("utf-8") for name, path in our_modules().items()}
+    for name, short in names.shorten(sources).items():
+        short = names.with_words_as_names(names.without_compilers_names(short))
+        assert [each for each in texts(short) if each != (1, 0)] == texts(sources[name]), name

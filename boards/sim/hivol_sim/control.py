@@ -179,12 +179,17 @@ class Control:
     def _alert(self) -> None:
         self._world.clock.set_alarm("orders", self._world.clock.now, self._take_orders)
 
-    def _take_orders(self) -> None:
+    def _report(self) -> None:
+        """In a call of its own, so that `heap` does not count this copy of the board's output."""
         world = self._world
-        world.sampler.catch_up()
         output = hexlify(world.console.collect()).decode()
         answer = {"now_us": world.clock.now, "hex": output, "unix_s": world.rtc.unix_s()}
         _answer(dict(answer, lent=self._processor.has_lent_flash, halted=world.clock.halted))
+
+    def _take_orders(self) -> None:
+        world = self._world
+        world.sampler.catch_up()
+        self._report()
         while True:
             name, arguments = _receive()
             if name == "run":

@@ -4,7 +4,7 @@ That driver would wait for ever, and believe any bytes. Its register layer is ou
 deadline and the checks are there.
 """
 
-from adafruit_bmp3xx import BMP3XX
+import adafruit_bmp3xx
 from micropython import const
 
 from hivol_firmware.drivers import ChipError, crc8
@@ -23,8 +23,10 @@ _CONVERSION_MS = const(11)  # at fourfold oversampling
 _MAX_POLLS = const(8)  # 2 ms apart: twice the nominal time in all
 _NO_CONVERSION = const(b"\x00\x00\x80")  # decodes to a believable 801 hPa
 
+adafruit_bmp3xx.BMP3XX_I2C = adafruit_bmp3xx.BMP3XX_SPI = None  # they would only take heap
 
-class BMP3xx(BMP3XX):  # type: ignore[misc]
+
+class BMP3xx(adafruit_bmp3xx.BMP3XX):  # type: ignore[misc]
     def __init__(self, bus: "I2c", ticks: "Ticks", part: dict) -> None:
         self._bus = bus
         self._ticks = ticks

@@ -11,7 +11,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from hivol_firmware.interfaces import Console, Fitting, Ticks
+    from hivol_firmware.interfaces import Console, Ticks
 
 _RETURN = const(13)
 _NEWLINE = const(10)
@@ -23,7 +23,7 @@ _STALLED_MS = const(400)  # on native USB, each write can take 500 ms if nobody 
 class LinkServer:
     """`handle` takes a request's name and arguments, and returns a document or bytes.
 
-    The `urgent` fittings cannot wait for a whole request and its reply, and get turns meanwhile.
+    `attend` gives a turn to the fittings that cannot wait for a whole request and its reply.
     """
 
     def __init__(
@@ -31,12 +31,12 @@ class LinkServer:
         console: "Console",
         ticks: "Ticks",
         handle: "Callable[[str, dict], dict | bytes]",
-        urgent: "list[Fitting]",
+        attend: "Callable[[], None]",
     ) -> None:
         self._console = console
         self._ticks = ticks
         self._handle = handle
-        self._urgent = urgent
+        self._attend = attend
         self._line = bytearray(frames.MAX_LINE)
         self._length = 0
         self._previous = 0
@@ -109,17 +109,14 @@ class LinkServer:
 
     def _reply(self, tag: bytes, answer: dict | bytes) -> None:
         if isinstance(answer, bytes):
-            frame = frames.pack_reply(tag, b"{}", answer)
+            parts: tuple = frames.reply_parts(tag, b"{}", answer)
         else:
-            frame = frames.pack_reply(tag, records.to_json(answer), b"")
-        ticks, size = self._ticks, _PIECE_BYTES if self._urgent else len(frame)
-        for start in range(0, len(frame), size):
-            self._attend()
-            began = ticks.ticks_ms()
-            self._console.write(memoryview(frame)[start : start + size])
-            if ticks.ticks_diff(ticks.ticks_ms(), began) > _STALLED_MS:
-                return
-
-    def _attend(self) -> None:
-        for fitting in self._urgent:
-            fitting.attend()
+            parts = (frames.pack_reply(tag, records.to_json(answer), b""),)
+        ticks = self._ticks
+        for part in parts:
+            for start in range(0, len(part), _PIECE_BYTES):
+                self._attend()
+                began = ticks.ticks_ms()
+                self._console.write(memoryview(part)[start : start + _PIECE_BYTES])
+                if ticks.ticks_diff(ticks.ticks_ms(), began) > _STALLED_MS:
+                    return

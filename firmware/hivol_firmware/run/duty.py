@@ -53,6 +53,10 @@ class Duty:
     def has_sample(self) -> bool:
         return self._store.state["sample"] is not None
 
+    def lacks_sample(self) -> bool:
+        """Whether it is time to load one, for a schedule."""
+        return bool(self._store.state["schedules"]) and self.state() == "idle"
+
     def needs_attention(self) -> bool:
         has_fault = self._clock.fault or self._meter.fault()
         return bool(has_fault or not self._store.state["calibration"])

@@ -5,6 +5,8 @@ import sys
 
 from micropython import const
 
+from hivol_firmware import rare
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from hivol_firmware.interfaces import Bus, Ticks
@@ -19,8 +21,7 @@ _ASLEEP_MS = const(1000)
 # Each needs only those before it.
 _DRAWING = const(
     "hivol_firmware.drivers.ssd1306 hivol_firmware.station.display_font "
-    "hivol_firmware.station.display_faults hivol_firmware.station.display_pages "
-    "hivol_firmware.station.display_screen"
+    "hivol_firmware.station.display_words hivol_firmware.station.display_screen"
 )
 
 
@@ -28,6 +29,7 @@ class Display:
     """Whatever goes wrong puts it to sleep until the next press. It must not end a run."""
 
     name = "display"
+    is_urgent = False
 
     def __init__(
         self, bus: "Bus", ticks: "Ticks", panel: "Panel", part: dict, readout: "Readout"
@@ -92,10 +94,7 @@ class Display:
                 self._steps = 0
         except Exception:
             self._bus.recover()
-        for name in _DRAWING.split():
-            if sys.modules.pop(name, None):
-                package, module = name.rsplit(".", 1)
-                delattr(sys.modules[package], module)
+        rare.forget(_DRAWING.split())
 
     def _probe(self) -> str | None:
         """The fault, in a sensor's words. A stuck bus is freed before a sensor finds it so."""

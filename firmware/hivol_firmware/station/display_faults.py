@@ -1,16 +1,13 @@
-"""The display's words for what went wrong in a run, and for what needs attention now."""
+"""The display's pages of how a run ended, and of what went wrong in it."""
 
 from micropython import const
 
-from hivol_shared.calendar import DAY_S, days_from_date
+from hivol_firmware.station.display_words import listed, shown_run, words
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from hivol_firmware.station.readout import Readout
 
-# Each table is one string, which takes less heap than a dict. A row is a name and its words.
 FLAGS = const(
     "|outage Outage: time lost"
     "|outage_unknown Outage not timed"
@@ -57,45 +54,14 @@ ENDS = const(
     "|no_trigger EARLY: its trigger\nwas taken away"
     "|"
 )
-_SENSORS = const("|dp Flow sensor|barometer Barometer|ambient Thermometer|inlet Inlet barometer|")
-_DAY_MINUTES = const(1440)
 
 
-def words(table: str, name: str) -> str:
-    """Other firmware may have stored a name that we do not know."""
-    _, found, rest = table.partition(f"|{name} ")
-    return rest.partition("|")[0] if found else name.replace("_", " ")
-
-
-def needs(readout: "Readout", minutes_left: int) -> "Iterator[str]":
-    """The gravest first."""
-    duty, state = readout.duty, readout.store.state
-    if duty.blower_stuck_on:
-        yield "Blower stuck on.\nUnplug it, and\ncheck the relay."
-    for channels in (readout.meter.channels, readout.air.channels):
-        for name, channel in channels.items():
-            if channel.fault:
-                yield f"{words(_SENSORS, name)}\nis lost:\n{channel.fault}"
-    if readout.clock.fault:
-        yield f"The clock is lost:\n{readout.clock.fault}"
-    if not state["calibration"]:
-        yield "No calibration.\nIt will not\nsample."
-    if state["schedules"] and not (duty.run or duty.has_sample() or duty.is_closing()):
-        yield "No filter loaded.\nFit one, then hold\nthe button 3 s."
-    if readout.store.damaged:
-        yield "Stored data was\ndamaged. Use\nhivol status."
-    if minutes_left < _DAY_MINUTES:
-        yield "Storage is nearly\nfull. Pull the runs."
-    yield from _care(readout)
-
-
-def _care(readout: "Readout") -> "Iterator[str]":
-    state, settings, now_s = readout.store.state, readout.store.settings, readout.clock.unix_s()
-    if state["calibration"] and now_s is not None:
-        made = days_from_date(*[int(part) for part in state["calibration"]["date"].split("-")])
-        if readout.local_s(now_s) // DAY_S - made > settings["limit_calibration_days"]:
-            yield "The calibration\nis too old.\nCalibrate again."
-    run = readout.duty.run
-    blower_s = state["blower_s"] + (run.logbook.totals["sampled_ms"] // 1000 if run else 0)
-    if blower_s >= settings["brush_life_h"] * 3600:
-        yield f"The brushes have\nrun {blower_s // 3600} h.\nChange them."
+def pages(readout: "Readout") -> list[str]:
+    (which, run), found = shown_run(readout), []
+    if "end_reason" in run:
+        end = words(ENDS, run["end_reason"]) + "\nNO AIR SAMPLED" * (run.get("sampled_s") == 0)
+        found = listed(f"{which} run ended", end)
+    if "flags" in run:
+        seen = "\n".join(sorted({words(FLAGS, flag) for flag in run["flags"]}))
+        found += listed(f"{which} run's faults", seen or "None seen. A pull\nlooks for more.")
+    return found

@@ -42,6 +42,7 @@ _PERMIT_MS = const(150000)  # a logger that writes once a minute may miss one tu
 
 class Modbus:
     name = "modbus"
+    is_urgent = True
 
     def __init__(self, uart: "Uart", enable: "Output", ticks: "Ticks", readout: "Readout") -> None:
         self._uart = uart

@@ -77,7 +77,7 @@ def _present_faults(readout: "Readout") -> int:
         readout.clock.fault,
         not state["calibration"],
         duty.blower_stuck_on,
-        state["schedules"] and not (duty.run or duty.has_sample()),
+        duty.lacks_sample(),
     )
     bits = 0
     for bit, fault in enumerate(faults):

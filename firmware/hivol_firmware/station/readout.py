@@ -25,6 +25,7 @@ class Readout:
         self.air = air
         self.meter = meter
         self.duty = duty
+        self.minutes_left = 0  # of room, as the display woke: it is slow to find out
 
     def is_sampling(self) -> bool:
         return self.duty.run is not None and self.duty.run.state == SAMPLING

@@ -1,5 +1,6 @@
 """The files that go on a board: firmware, shared package, barometer driver and profile."""
 
+import ast
 import functools
 import importlib.util
 import json
@@ -13,10 +14,11 @@ import hivol_shared
 from hivol.errors import HivolError
 from hivol.files import Json
 from hivol.paths import FIRMWARE
-from hivol.provision.names import shorten
+from hivol.provision import names
 from hivol.provision.parts import fitted_parts
 
 _FOR_THE_TYPE_CHECKER = "interfaces.py"
+_DRIVER = "adafruit_bmp3xx.py"  # which goes as it is
 # What only one kind of meter needs. A file takes a block of flash, which would hold 163 minutes.
 _OF_A_VENTURI = (
     "hivol_firmware/control/drive hivol_firmware/control/leaps hivol_firmware/control/monitor "
@@ -59,21 +61,33 @@ def board_files(profile: Json, compiled: bool = True) -> dict[str, bytes]:
 @functools.cache
 def _library(compiled: bool) -> dict[str, bytes]:
     if compiled:
-        texts = shorten({name: path.read_text("utf-8") for name, path in _sources().items()})
-        return {f"/lib/{name[:-3]}.mpy": _compile(text, name) for name, text in texts.items()}
+        return {f"/lib/{name[:-3]}.mpy": _compile(text, name) for name, text in _texts().items()}
     return {f"/lib/{name}": path.read_bytes() for name, path in _sources().items()}
+
+
+def _texts() -> dict[str, str]:
+    texts = names.shorten({name: path.read_text("utf-8") for name, path in _sources().items()})
+    for name in texts.keys() - {_DRIVER}:
+        texts[name] = names.with_words_as_names(names.without_compilers_names(texts[name]))
+    return texts
 
 
 def _sources() -> dict[str, Path]:
     driver = importlib.util.find_spec("adafruit_bmp3xx")
     if driver is None or driver.origin is None:
         raise HivolError("Adafruit's BMP3xx driver is missing. Install hivol again.")
-    sources = {"adafruit_bmp3xx.py": Path(driver.origin)}
+    sources = {_DRIVER: Path(driver.origin)}
     for package in (FIRMWARE / "hivol_firmware", Path(hivol_shared.__file__).parent):
         for path in sorted(package.rglob("*.py")):
-            if path.name != _FOR_THE_TYPE_CHECKER:
+            if _is_needed(path):
                 sources[path.relative_to(package.parent).as_posix()] = path
     return sources
+
+
+def _is_needed(path: Path) -> bool:
+    """MicroPython imports from a folder that has no __init__.py, so one without code stays away."""
+    has_code = len(ast.parse(path.read_bytes()).body) > 1  # besides its docstring
+    return has_code and path.name != _FOR_THE_TYPE_CHECKER
 
 
 def _compile(text: str, name: str) -> bytes:
