@@ -1,3 +1,3 @@
 """Equations and formats that run unchanged on the board and the PC. No I/O, clock or hardware."""
 
-__version__ = "0.7.0"
+__version__ = "0.7.1"
