@@ -17,6 +17,8 @@ from hivol.worksheets import mfc_amounts
 from hivol.worksheets.mfc import R, Results
 from hivol.worksheets.mfc_inputs import Input
 
+_OWN_HEADINGS = ("water used (g/kg)", "correction (")  # of a saved table
+
 
 class _AnyKind(Quantity):
     """A quantity in a unit of any of its field's kinds, such as 2.1pg/g or 745ppm."""
@@ -41,7 +43,7 @@ def input_options(inputs: Sequence[Input]) -> Callable[[options.F], options.F]:
         click.option("--dried", is_flag=True, help="The air was dried before the controller."),
         click.option("--table", type=options.FILE, help="Work through a table of these inputs."),
         click.option(
-            "-o", "--output", "saved", type=Target("uncorrected"), help="Save it: .xlsx or .csv."
+            "-o", "--output", "saved", type=Target(_OWN_HEADINGS), help="Save it: .xlsx or .csv."
         ),
         options.file_format(),
         options.column_roles(),

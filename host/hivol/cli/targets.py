@@ -6,38 +6,38 @@ from typing import Any
 
 import click
 
+from hivol import files
 from hivol.errors import InputError
 
 _OF_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_HEADER_BYTES = 4000  # more than the headings of any table that hivol writes
 
 
 class Target(click.Path):
-    """A table that an earlier call wrote is known by a cell that starts with the `mark`."""
+    """A table that an earlier call wrote is known by a cell that starts with a `mark`."""
 
-    def __init__(self, mark: str | None = None, dir_okay: bool = False) -> None:
+    def __init__(self, mark: str | tuple[str, ...] | None = None, dir_okay: bool = False) -> None:
         super().__init__(dir_okay=dir_okay, readable=False, path_type=Path)
-        self._mark = mark
+        self._marks = (mark,) if isinstance(mark, str) else mark or ()
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         path = Path(os.fsdecode(super().convert(value, param, ctx)))
         if path.suffix.lower() in _OF_TABLES and os.path.isfile(path) and self._is_anothers(path):
             raise InputError(
                 f"{path} is a table that this command did not write. If it holds the readings, "
-                "they would be lost, so give -o another name."
+                "they would be lost, so give another name."
             )
         return path
 
     def _is_anothers(self, path: Path) -> bool:
-        """A file that cannot be read is no table."""
+        """A workbook that is locked, damaged or too large to read may hold readings too."""
         from hivol.tables.choosing import previews
         from hivol.tables.grid import as_text
 
         try:
             grids = list(previews(path, lambda grid: (sum(map(len, grid.rows)),)))
         except InputError:
-            return False
+            start = files.read_start(path, _HEADER_BYTES).decode(errors="replace")
+            return bool(start.strip()) and not any(mark in start for mark in self._marks)
         sheets = [[as_text(cell) for row in g.rows for cell in row] for g in grids if g.rows[1:]]
-        return any(not self._has_mark(cells) for cells in sheets)
-
-    def _has_mark(self, cells: list[str]) -> bool:
-        return self._mark is not None and any(cell.startswith(self._mark) for cell in cells)
+        return not all(any(cell.startswith(self._marks) for cell in cells) for cells in sheets)

@@ -20,6 +20,7 @@ from hivol.provision.parts import Choices, fitted_parts
 from hivol.provision.repl import Repl
 from hivol.provision.staging import Progress, Update
 from hivol.service.doctor.fittings import display_fault
+from hivol.service.doctor.upkeep import CLOCK_LIMIT_S
 from hivol.service.guards import check_free
 from hivol_shared import __version__
 from hivol_shared.tuning import drive_kind
@@ -29,7 +30,6 @@ _MPY_VERSION = 6
 _BOOT_S = 60  # a first install moves every file before the firmware starts
 _PROMPT = b">>> "
 _ONLY_NO_INLET = [("inlet", "no answer")]
-_CLOCK_WORTH_TELLING_S = 300  # as for the doctor
 _SEE_DOCTOR = "Not every chip answers as it should. `hivol doctor` says what to check."
 
 
@@ -263,7 +263,7 @@ def _set_up(sampler: Sampler, old: Sampler | None, update: Update, is_first: boo
         for path in changes.copied
         if path.endswith(".old")
     ]
-    if old and abs(ahead_s) > _CLOCK_WORTH_TELLING_S:
+    if old and abs(ahead_s) > CLOCK_LIMIT_S:
         off = f"{times.span(abs(ahead_s))} {'ahead of' if ahead_s > 0 else 'behind'}"
         warnings.append(f"The board's clock was {off} this computer's. Its runs keep those times.")
     warnings += filter(None, [misfit(sampler.settings(), sampler.info.profile)])

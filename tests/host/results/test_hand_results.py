@@ -316,6 +316,33 @@ def test_no_output_replaces_a_table_that_a_person_wrote(shelf):
         run(f"{command} -o ours.xlsx", CASES / "field-table.csv")
 
 
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("cut.xlsx", b"PK\x03\x04 as a mail program left it"),
+        ("north.csv", b"Date,Slope (m),uncorrected flow\n2026-11-04,35.1,0.22\n"),
+    ],
+)
+def test_nor_one_that_cannot_be_read_or_that_only_looks_like_ours(shelf, name, content):
+    Path(name).write_bytes(content)
+    setpoint = "calc setpoint --flow 225L/min --slope 35 --intercept -1.6 --elevation 0m"
+    for command in (f"{setpoint} -o", "mfc correct -o", "export -o", "config save"):
+        assert "did not write" in run(f"{command} {name}", status=1).stderr
+    assert Path(name).read_bytes() == content
+    for _ in range(2):
+        run(f"{setpoint} -o ours{Path(name).suffix}")
+
+
+def test_our_own_table_is_replaced_even_if_it_is_too_large_to_read(shelf):
+    run("import {}", CASES / "field-table.csv")
+    run("export -o ours.csv")
+    written = Path("ours.csv").read_bytes()
+    for before in (b"", written + b"\n" * 21_000_000):
+        Path("ours.csv").write_bytes(before)
+        run("export -o ours.csv")
+        assert Path("ours.csv").read_bytes() == written
+
+
 def test_grams_under_a_heading_of_milligrams_are_warned_of(shelf):
     for net, is_warned in ((0.0785, True), (78.5, False)):
         Path("slip.csv").write_text(f"{HEAD}\nA,2026-11-04,1850,24,{net}\n")

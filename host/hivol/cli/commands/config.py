@@ -12,6 +12,7 @@ from hivol.cli.board import clash_option, port_option
 from hivol.cli.clashes import entries_if_any, name_warnings
 from hivol.cli.options import FILE, warn_all
 from hivol.cli.output import example, json_option, note, print_json, print_table
+from hivol.cli.targets import Target
 from hivol.errors import InputError
 from hivol.programmes import FLOW_SETTINGS
 from hivol.provision.parts import fitted_parts
@@ -66,7 +67,7 @@ def set_(
 
 
 @command.command(epilog=example("hivol config save network.toml"))
-@click.argument("file", type=FILE)
+@click.argument("file", type=Target())
 @click.option(
     "--all", "everything", is_flag=True, help="Also its name, Modbus address and sensors' offsets."
 )

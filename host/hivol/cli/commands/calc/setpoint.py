@@ -19,6 +19,7 @@ from hivol.terms import READING_NAMES, as_read
 from hivol_shared import atmosphere
 
 _TEMPERATURES = {"C": range(-30, 50, 5), "F": range(-20, 120, 10)}
+_CORNERS = tuple(f"°{degrees} \\ " for degrees in _TEMPERATURES)  # of a saved table
 _PRESSURE_STEPS = {"mmHg": 10.0, "hPa": 10.0, "kPa": 1.0, "inHg": 0.4}
 
 
@@ -61,7 +62,7 @@ _PRESSURE_STEPS = {"mmHg": 10.0, "hPa": 10.0, "kPa": 1.0, "inHg": 0.4}
     help="Of the table's columns.",
 )
 @click.option(
-    "-o", "--output", "saved", type=Target("Slope "), help="Save the table: .xlsx or .csv."
+    "-o", "--output", "saved", type=Target(_CORNERS), help="Save the table: .xlsx or .csv."
 )
 @output.json_option
 def setpoint(
