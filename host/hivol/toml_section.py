@@ -67,8 +67,10 @@ class Section:
 
     def text(self, key: str, default: str | None = None) -> str:
         value = self.take(key, default)
-        if not isinstance(value, str) or not value.isprintable():
+        if not isinstance(value, str):
             raise self.error(key, "text in quotes")
+        if not value.isprintable():
+            raise self.error(key, "text on one line, without invisible characters")
         return value
 
     def choice(self, key: str, choices: Sequence[str], default: str | None = None) -> str:
