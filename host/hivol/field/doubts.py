@@ -25,9 +25,9 @@ _LOOKS_LIKE = {
     "slope": r"slope|^m$",
     "intercept": r"intercept|^b$",
     "standard volume": r"(?<!un)(?:corr|standard|std|normal).*\bvol|\bvol.*\b(?:corr|standard|std)",
-    "volume": r"\bvol|[(\[][a-z. ]*(?:m|ft)[3³][)\]]",
+    "volume": r"\bvol|[(\[][a-z. ]*(?:m|ft)[3³][)\]]|(?:^|(?<!per) )[ns]?(?:m|ft)[3³]$",
     "flow": r"flow|cfm\b|\bcmm\b|(?:m[3³]|\bl)/(?:min|h)",
-    "elapsed": r"\btimer?\b|elapse|duration|\b(?:hours|hrs|minutes)\b",
+    "elapsed": r"\btimer?\b|elapse|duration|\b(?:hours|hrs?|minutes|mins|et[im])\b|^min$",
 }
 _SEA_LEVEL = doubts.says(
     r"sea level|\b(?:m?slp|msl|qnh)\b",

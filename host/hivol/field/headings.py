@@ -55,8 +55,9 @@ ELAPSED = _field(
     ("elapsed", "elapse", "duration", "runtime", *_each(("run", "sampling", "total"), ["time"])),
     "duration",
     (*_OF_A_SAMPLE, "time", "total", "timer", "net", "period"),
-    implied_units={"hours": "h", "minutes": "min"},
-    symbols=("time", "t", "period"),
+    implied_units={"hours": "h", "hrs": "h"}
+    | dict.fromkeys(("minutes", "mins", "total min"), "min"),
+    symbols=("time", "t", "period", "ETM", "ETI"),
 )
 _TIMERS = ("timer", "ETI", "ETM", "elapsed", "elapse", "hour meter", "counter", "time meter")
 TIMER_START, TIMER_END = (

@@ -10,6 +10,7 @@ from hivol.errors import InputError
 from hivol.field import doubts, headings, marks, rows
 from hivol.field.given import Given
 from hivol.field.page import Line, Page
+from hivol.field.strays import strays
 from hivol.runs.hand import FieldRun, new_run_id
 from hivol.runs.sites import name_key
 from hivol.runs.summary import Summary
@@ -101,6 +102,7 @@ def read_field_sheet(
         _read_table(Page(table, given or Given(), roles, len(tables) == 1), roles, found)
     found.runs = _freed_filters(found.runs)
     found.runs = _each_once(found)
+    _mind_strays(found)
     found.bad_rows = list(dict.fromkeys(found.bad_rows))
     if found.bad_rows and not (skip_bad_rows and found.runs):
         raise _refusal(found)
@@ -206,6 +208,17 @@ def _each_once(found: FieldSheet) -> list[FieldRun]:
         run_id = next(each for each in ids if each not in kept)
         kept[run_id] = replace(first, run_id=run_id)
     return list(kept.values())
+
+
+def _mind_strays(found: FieldSheet) -> None:
+    refused = set()
+    for stray in strays(found.runs):
+        if stray.is_impossible:
+            found.bad_rows.append(stray.words)
+            refused.add(stray.run.run_id)
+        else:
+            found.warnings.append(stray.words)
+    found.runs = [run for run in found.runs if run.run_id not in refused]
 
 
 def _at_odds(run: FieldRun) -> str:

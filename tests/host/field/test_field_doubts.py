@@ -148,3 +148,36 @@ def test_a_sheet_that_names_another_samplers_calibration_is_warned_of(place):
     table = "Date,Hours,Gauge (inH2O),Temp (C),Pressure (mmHg)", "2026-11-04,24,40,18,747"
     sheet = read("sampler,South\n" + place.format(*table))
     assert any("that of 'North'" in each for each in sheet.warnings)
+
+
+def days_with(*airs, heading=""):
+    rows = (f"2026-11-{3 + 6 * n:02d},24,1.3,{air}" for n, air in enumerate(airs))
+    return f"Date,Hours,Qa (m3/min),Temp (C),Pressure (mmHg){heading}\n" + "\n".join(rows)
+
+
+def test_air_that_is_far_from_the_other_days_is_a_slip():
+    usual = ("4,748", "15,739", "9,744")
+    with pytest.raises(InputError, match=r"row 2: the pressure, 628\.2\d hPa, is 36 % from"):
+        read(days_with("14,471.2", *usual))
+    for air, words in (("14,694", "is 6 % from"), ("41,741", "is 26 K from")):
+        (warning,) = read(days_with(*usual, air)).warnings
+        assert words in warning
+    assert not read(days_with(*usual, "-12,716")).warnings
+
+
+def test_a_sampler_may_move_to_a_mountain():
+    assert not read(days_with("9,744", "9,748", "2,601", "3,598")).warnings
+    sited = days_with("9,744,Town", "9,748,Town", "2,601,Peak", heading=",Site")
+    assert len(read(sited).runs) == 3
+
+
+@pytest.mark.parametrize("heading", ["Mins", "Total Min", "ETM (min)"])
+def test_a_short_name_for_the_elapsed_time_goes_before_the_plan(heading):
+    run = only(f"{STANDARD_AIR}Date,{heading},Qstd (m3/min)\n2026-11-04,1000,1.3")
+    assert (run.volume_std_m3, run.valid) == (approx(1300), False)
+
+
+@pytest.mark.parametrize("heading", ["ETM", "ETI", "Min", "Total m3", "ft3"])
+def test_a_column_that_may_be_the_time_or_the_volume_is_not_passed_over(heading):
+    with pytest.raises(InputError, match=heading):
+        read(f"Date,Start time,End time,{heading},Qstd (m3/min)\n2026-11-04,00:00,24:00,1000,1.3")
