@@ -12,7 +12,7 @@ from hivol.export.aqs_programmes import SAMPLED, main_parameter, usual_parameter
 from hivol.export.sheet_sites import SheetStay
 from hivol.export.visits import Visit, visits
 from hivol.results import Result
-from hivol.results.bases import Bases, kind_of, name_among
+from hivol.results.bases import Bases, is_of_another_inlet, kind_of, name_among
 from hivol.results.masses import PARTICULATE
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Selection
@@ -65,7 +65,7 @@ class _Coder:
             for name, own in self._parameters(visit, inlet).items()
         }
         bare = [name for name, own in parameters.items() if "method" not in {**stay.codes, **own}]
-        if bare := list(filter(self._is_sent, bare)):
+        if bare := [name for name in bare if self._is_sent(name, visit)]:
             raise click.UsageError(
                 f"AQS needs a method for {bare[0]!r} of {stay.place}. Give it, as in --method "
                 f"{f'{_label(bare[0], inlet)}=CODE'!r}."
@@ -81,8 +81,10 @@ class _Coder:
                     f"One method cannot stand for all of these. Give {examples}."
                 )
 
-    def _is_sent(self, analyte: str) -> bool:
-        return not self._results or bool(name_among({r.analyte for r in self._results}, analyte))
+    def _is_sent(self, analyte: str, visit: Visit) -> bool:
+        name = name_among({each.analyte for each in self._results}, analyte)
+        is_theirs = name and name != analyte and is_of_another_inlet(name, visit.runs[0].programme)
+        return not self._results or bool(name and not is_theirs)
 
     def _parameters(self, visit: Visit, inlet: str) -> Mapping[str, Mapping[str, str]]:
         run_ids = {run.run_id for run in visit.runs}
@@ -95,7 +97,10 @@ class _Coder:
             return visit.stay.parameters
         usual = usual_parameters(visit.runs, analytes, self._bases)
         if not analytes:  # its null codes still go, under the name that the other samplers' have
-            usual = main_parameter(visit.runs, {r.analyte for r in self._results}, self._bases)
+            names = {each.analyte for each in self._results}
+            if not any(name.casefold() == inlet.casefold() for name in self._given["method"]):
+                names = {n for n in names if not is_of_another_inlet(n, visit.runs[0].programme)}
+            usual = main_parameter(visit.runs, names, self._bases)
         if usual and "method" in visit.stay.codes and not self._given["method"]:
             return {}  # the file's method is that of what the programme is for, and of no more
         if not usual:

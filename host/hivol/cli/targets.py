@@ -10,6 +10,7 @@ from hivol import files
 from hivol.errors import InputError
 
 _OF_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_NO_TABLE = ("RD|", "QA|", "{", "<!", "# A sampler")  # how hivol's other files begin
 _HEADER_BYTES = 4000  # more than the headings of any table that hivol writes
 
 
@@ -22,7 +23,7 @@ class Target(click.Path):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         path = Path(os.fsdecode(super().convert(value, param, ctx)))
-        if path.suffix.lower() in _OF_TABLES and os.path.isfile(path) and self._is_anothers(path):
+        if os.path.isfile(path) and self._is_anothers(path):
             raise InputError(
                 f"{path} is a table that this command did not write. If it holds the readings, "
                 "they would be lost, so give another name."
@@ -31,6 +32,13 @@ class Target(click.Path):
 
     def _is_anothers(self, path: Path) -> bool:
         """A workbook that is locked, damaged or too large to read may hold readings too."""
+        suffix = path.suffix.lower()
+        if suffix == ".txt":
+            start = files.read_start(path, _HEADER_BYTES).decode(errors="replace")
+            if start.startswith(_NO_TABLE):
+                return False
+        elif suffix not in _OF_TABLES:
+            return False
         from hivol.tables.choosing import previews
         from hivol.tables.grid import as_text
 

@@ -15,7 +15,7 @@ from hivol.export.sheet_sites import SheetStay, other_sites
 from hivol.export.sites_file import read_sites
 from hivol.export.visits import Visit, Visits, some, visits
 from hivol.results import Result
-from hivol.results.bases import Bases, Choice
+from hivol.results.bases import Bases, Choice, is_of_another_inlet
 from hivol.runs.archive import Archive
 from hivol.runs.selection import Selection
 from hivol.runs.sites import FILE_NAME, Codes, Network, Stay
@@ -85,6 +85,13 @@ class _Sheet:
     def at(self, visit: Visit) -> list[Result]:
         return [result for run in visit.runs for result in self.by_run[run.run_id]]
 
+    def meant_for(self, visit: Visit) -> list[str]:
+        """A sheet of PM10 says nothing of a TSP sampler, unless it has results of that one."""
+        own = {each.analyte for each in self.at(visit)}
+        programme = visit.runs[0].programme if visit.runs else None
+        names = self.analytes.values()
+        return [name for name in names if name in own or not is_of_another_inlet(name, programme)]
+
     def lacks(self, analyte: str) -> bool:
         return bool(self.analytes) and analyte.casefold() not in self.analytes
 
@@ -118,7 +125,7 @@ def _spelling(absent: Sequence[str], uncoded: Collection[str]) -> str:
 
 def _with_parameters(visit: Visit, entries: Sequence[Entry], sheet: _Sheet, bases: Bases) -> Visit:
     """Its stay's own, as the sheet spells them, or else that of its runs' programme."""
-    stay, analytes = visit.stay, sheet.analytes.values()
+    stay, analytes = visit.stay, sheet.meant_for(visit)
     if stay.parameters:
         spelt = spelt_as(stay.parameters, analytes)
         parameters = {spelt[name]: codes for name, codes in stay.parameters.items()}

@@ -30,6 +30,7 @@ _KINDS = {
 # These two programmes are one sampler and one filter. Its weight is per standard m³ (40 CFR 50,
 # appendix B), and its lead per actual m³ (40 CFR 50.3).
 _ONE_FILTER = {PARTICULATE: "tsp", LEAD: "lead"}
+_OTHER_INLET = {"tsp": r"pm[ _-]?10", "lead": r"pm[ _-]?10", "pm10": "tsp|total suspended"}
 
 # One for all analytes, or each one's own, where "" stands for all others.
 Choice = Basis | Mapping[str, Basis] | None
@@ -94,6 +95,15 @@ def kind_of(analyte: str) -> str:
         if others != words and all(map(beside.fullmatch, others)):
             return kind
     return analyte.casefold()
+
+
+def is_of_another_inlet(analyte: str, programme: str | None) -> bool:
+    """
+    >>> is_of_another_inlet("PM-10 mass", "lead"), is_of_another_inlet("Particulate", "pm10")
+    (True, False)
+    """
+    theirs = _OTHER_INLET.get(programme or "")
+    return bool(theirs and kind_of(analyte) == PARTICULATE and re.search(theirs, analyte, re.I))
 
 
 def name_among(names: Collection[str], analyte: str) -> str | None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hivol.basis import Basis
 from hivol.errors import InputError
 from hivol.files import Json
-from hivol.results import believable, masses, near_misses
+from hivol.results import believable, masses, mixing, near_misses
 from hivol.results.bases import Bases, Choice, name_of, no_volume
 from hivol.results.blank_names import is_of_the_field, says_blank
 from hivol.results.combining import (
@@ -136,6 +136,7 @@ class _Joiner:
         unmatched = _ids_flagged(results, "unmatched")
         self._warnings += _remarks(results) + near_misses.hints(unmatched, self._entries)
         self._warnings += believable.too_little(results)
+        self._warnings += mixing.warnings(results, self._entries)
         return Results(
             results,
             unmatched,

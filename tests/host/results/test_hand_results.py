@@ -363,3 +363,39 @@ def test_a_parameter_is_for_the_samplers_that_it_names(shelf):
     assert parameters("--parameter Pb=12128") == usual ^ {("0014", "14129"), ("0014", "12128")}
     run("sites draft")
     assert "write their methods there" in run(export, DATA / "month-lab.csv", status=2).stderr
+
+
+def test_a_weight_has_the_error_of_weighing_under_any_of_its_names(shelf):
+    run("import {}", DATA / "month/hall-tsp.csv")
+
+    def result(heading):
+        shelf.sheet(f"Filter,{heading} (mg)\nT-101,78.5\n")
+        return run_json("results lab.csv")["results"][0]["uncertainty_ug_m3"]
+
+    assert result("TSP") == result("Particulate") == result("net mass") < result("Sulfate") / 2
+
+
+def test_a_sheet_of_one_inlet_says_nothing_of_the_other(shelf):
+    run("import {} {}", *sorted((DATA / "month").glob("hall*.csv")))
+    shelf.sheet("Filter,PM10 (mg)\nQ-201,37.8\n")
+    run("export --results lab.csv -o out.aqs --method PM10=063")
+    assert {line.split("|")[5] for line in written()} == {"81102"}
+    shelf.sheet("Filter,PM10 (mg)\nT-101,37.8\n")
+    assert "whose programme is tsp" in str(run_json("results lab.csv")["warnings"])
+
+
+def test_a_blank_across_programmes_is_warned_of(shelf):
+    run("import {} {} {}", *sorted((DATA / "month").glob("*.csv")))
+    told = run_json("results {} --subtract-blanks", DATA / "month-lab.csv")["warnings"]
+    assert any("The same blanks were taken off" in each for each in told)
+
+
+def test_neither_a_table_in_a_text_file_nor_a_foreign_index_is_replaced(shelf):
+    run("import {} {} {}", *sorted((DATA / "month").glob("*.csv")))
+    export = f"export --format aqs --results {{}} {METHODS} -o"
+    Path("lab.txt").write_bytes((DATA / "month-lab.csv").read_bytes())
+    Path("index.html").write_text("<h1>Our network</h1>")
+    for command in (f"{export} lab.txt", "report --all -o ."):
+        assert "did not write" in run(command, DATA / "month-lab.csv", status=1).stderr
+    for command in (f"{export} q4.txt", "report --sampler 'Hall TSP' -o web") * 2:
+        run(command, DATA / "month-lab.csv")

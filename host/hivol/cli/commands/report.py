@@ -16,6 +16,7 @@ from hivol.runs.summary import Entry
 from hivol.uncertainty import Assumptions
 
 _FOLDER, _CONTENTS = Path("reports"), "index.html"
+_OURS, _MOST_CONTENTS_BYTES = b"Written by hivol", 50_000_000  # that is in its footer
 _UNFILTERED = Selection()
 
 
@@ -107,6 +108,8 @@ def _write_many(
 
     store, contents = Archive(archive), folder / _CONTENTS
     check_target(contents, archive)
+    if contents.is_file() and _OURS not in files.read_start(contents, _MOST_CONTENTS_BYTES):
+        raise InputError(f"{contents} is a page that hivol did not write. Give -o another folder.")
     runs = [store.assuming(store.entry(entry.run.run_id), assumptions) for entry in entries]
     paths = {run.run_id: folder / f"{run.run_id}.html" for run in runs}
     for run_id, path in paths.items():

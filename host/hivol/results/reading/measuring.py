@@ -12,6 +12,7 @@ from hivol.results.reading import codes, weighing
 from hivol.results.reading.columns import Placed
 from hivol.results.reading.companions import OF_ONE_MASS, Series
 from hivol.results.reading.marking import Marker, Said, unknown_remark
+from hivol.results.reading.substances import is_particles
 from hivol.results.reading.values import PLUS_MINUS, Scale, Values, as_mass, scale_of
 from hivol.results.reading.weighing import Weight
 from hivol.results.reading.words import PER_STRIP, is_same_unit, unit_kind
@@ -72,7 +73,7 @@ class Measurer:
         found = [self._one(row, each, said, unit) for each in self.series.values]
         mass = masses.mean(found) if len(found) > 1 else found[0]
         usual = abs(mass.value or 0) * given.analysis_percent / 100 / COVERAGE_FACTOR
-        if is_net:
+        if is_net or (is_particles(name) and is_weighed(name)):
             mass, usual = weighing.checked(mass, given), weighing.uncertainty_ug(given)
         return self._completed(row, mass, said, usual, unit)
 
