@@ -104,7 +104,7 @@ def _pressure_hint(pressure_pa: float, usual_pa: float, tolerance: float) -> str
         for number in typed or numbers
         for meant in names
     )
-    if miss > tolerance:
+    if miss > tolerance or math.isclose(number * scales[meant], pressure_pa):
         return "Check the value and its unit."
     return f"If the barometer read {number:.6g} {meant}, write that unit."
 

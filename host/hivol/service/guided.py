@@ -100,6 +100,13 @@ class PlateSession(Session):
         """Stop the blower, for the plate to be changed."""
         self._bench.order(False, ORDER_S)
 
+    def repeats_a_suction(self, number: int) -> bool:
+        """Whether it is less than a tenth of a step from that of the point before."""
+        if number - 1 not in self._measured:
+            return False
+        apart_pa = abs(self._measured[number][1].reading - self._measured[number - 1][1].reading)
+        return apart_pa < (self.aim_pa(number) - self.aim_pa(number - 1)) / 10
+
     def surprise_percent(self, number: int) -> float:
         """How far a point's flow is from what the first foretells, if the venturi chokes."""
         first, point = self._measured[1][1], self._measured[number][1]

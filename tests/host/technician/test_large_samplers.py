@@ -192,3 +192,20 @@ def test_a_critical_venturis_volume_is_actual_with_or_without_a_flow(new):
     hivol("calibrate", "upload", "--slope", 13.83, "--intercept", 0)
     said = hivol("run", "start", "--volume", "30m3", "--flow", "1.2m3/min").stdout
     assert "to end at 30 actual m³" in said
+
+
+def test_a_line_that_the_correction_cannot_use_is_warned_of_at_once(new):
+    new("hivol")
+    hivol("config", "set", "programme=tsp", "correction=compensated")
+    done = hivol("calibrate", "upload", "--slope", 2.2, "--intercept", -0.07)
+    assert "no run can start" in done.stderr
+
+
+def test_a_plate_that_was_not_changed_is_noticed(new, technician):
+    board = new("critical")
+    hivol("config", "set", "programme=pm10")
+    fitted = (PLATES_PA[0], *PLATES_PA[:-1])
+    plates = [(lambda pa=pa: board.fit_orifice(pa) or ENTER, reading(board)) for pa in fitted]
+    technician(ENTER, *(answer for point in plates for answer in point), "u")
+    said = hivol("calibrate", "guided", *ORIFICE, *CERTIFIED).stderr
+    assert said.count("suction of the point before") == 1

@@ -142,6 +142,11 @@ def _measure(session: guided.Session, number: int, unit: str) -> None:
     point = dialog.take_reading(label, hold, record, unit)
     flow, gauge = session.flow_m3_min(number), point.reading / PA_PER_INH2O
     output.note(f"  {flow:.4f} {session.basis} m³/min, with the sampler at {gauge:.3g} inH2O")
+    if isinstance(session, guided.PlateSession) and session.repeats_a_suction(number):
+        output.warn(
+            "That is the suction of the point before. The points must differ, so change the plate "
+            "or the valve each time. You can redo this one at the end."
+        )
     if abs(surprise := session.surprise_percent(number)) > session.surprising_percent:
         output.warn(
             f"That flow is {surprise:+.0f} % from what {session.forecast}. If this reading was "

@@ -92,7 +92,15 @@ def _upload(sampler: Sampler, calibration: Calibration, force: bool) -> None:
     if doubt := Build.from_profile(sampler.info.profile).doubt_of_basis(calibration.lines):
         output.warn(f"{doubt} Check which it is, or use `hivol check flow`.")
     _warn_of_change(calibration, old)
-    _warn_of_name(calibration, str(sampler.settings()["name"]))
+    settings = sampler.settings()
+    _warn_of_name(calibration, str(settings["name"]))
+    if settings["correction"] == "compensated" and not (
+        calibration.compensated or calibration.look_up
+    ):
+        output.warn(
+            "This calibration has no compensated line, so no run can start and any schedule will "
+            "be missed. Use `hivol calibrate guided`, or `hivol config set correction=method`."
+        )
 
 
 def _for_a_board(calibration: Calibration) -> Calibration:
