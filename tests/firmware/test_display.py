@@ -106,6 +106,21 @@ def test_a_conditional_run_that_waits(tmp_path):
         assert "Last run ended / as planned / NO AIR SAMPLED" in all_pages(board)
 
 
+def test_it_says_why_no_flow_is_shown(tmp_path):
+    profile = profiles.with_parts(with_display().profile, contact=True)
+    with SimulatedBoard(Setup(profile=profile)) as board:
+        trigger = Trigger("contact", 0, 0, least_on_s=60, least_off_s=300)
+        Rig(board, tmp_path).sampler.start_run(Plan.lasting(FLOW, 900, trigger=trigger))
+        board.stage("contact_closed", for_s=120)
+        board.sleep(70)
+        board.stage("sensor_loss:dp", for_s=20)
+        board.sleep(2)
+        assert all_pages(board)[1].startswith("Sampling / Flow not known")
+        board.stage("contact_closed", in_s=150)
+        board.sleep(160)
+        assert all_pages(board)[0].startswith("Standby / Blower resting")
+
+
 def test_a_bouncing_press_turns_one_page_promptly(rig):
     wake(rig.board)
     for at_ms, for_ms in ((0, 2), (4, 3), (9, 80), (92, 2), (97, 1)):

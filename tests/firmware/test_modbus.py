@@ -56,7 +56,7 @@ def test_it_agrees_with_status_through_a_run(rig, logger):
         assert (seen["state"], seen["faults"]) == (3, set())
         assert_agrees(seen, rig.sampler.status())
     run, after = rig.finish(230), read_map(logger)
-    assert (after["state"], after["sampled_s"]) == (0, int(run.sampled_s))
+    assert (after["state"], after["sampled_s"]) == (0, int(run.sampled_s + 0.5))
     assert after["volume_std_m3"] == approx(run.volume_std_m3, rel=1e-4)
     assert after["volume_actual_m3"] == approx(run.volume_actual_m3, rel=1e-4)
 
@@ -96,6 +96,17 @@ def test_the_faults_of_a_failed_run_stay_until_the_next(rig, logger):
     rig.board.clear("blower_failure")
     rig.sampler.start_run(Plan.lasting(0.225, 600))
     assert (read_map(logger)["state"], read_map(logger)["faults"]) == (2, set())
+
+
+@pytest.mark.parametrize("trigger", [None, Trigger("modbus")])
+def test_a_stuck_blower_is_forgotten_once_the_next_run_has_seen_still_air(rig, logger, trigger):
+    rig.start(60)
+    rig.board.stage("relay_stuck", for_s=200)
+    rig.board.sleep(300)
+    assert 6 in read_map(logger)["faults"]
+    rig.sampler.start_run(Plan.lasting(0.225, 600, trigger=trigger))
+    rig.board.sleep(60)
+    assert not read_map(logger)["faults"]
 
 
 def test_the_standard_exceptions_and_nothing_changes(rig, logger):

@@ -6,6 +6,7 @@ Either may begin while the last run is still closing, but its blower has to wait
 from micropython import const
 
 from hivol_firmware.refusal import Refusal
+from hivol_firmware.run.run import SAMPLING, STANDBY
 from hivol_firmware.run.timeline import LEAD_S
 
 TYPE_CHECKING = const(False)
@@ -80,6 +81,9 @@ class Duty:
             self._check_standstill()
         if run:
             run.step(dt_ms)
+            if self.blower_stuck_on and run.state in (SAMPLING, STANDBY) and not drive.coasting_ms:
+                # The way is open, and no blower starts before the air has stood still for a zero.
+                self.blower_stuck_on = not drive.is_on and self._meter.shows_flow()
             self._release(run)
         elif bench:
             bench.step(dt_ms)

@@ -15,7 +15,7 @@ _STATES = const(
     "|closing Closing the run\nLeave the filter\nand the power as\nthey are."
     "|"
 )
-_WAITS = const("|contact Contact open|modbus No permit|")
+_WAITS = const("|contact Contact open|modbus No permit|on Blower resting|")
 
 
 def pages(readout: "Readout") -> list[str]:
@@ -27,11 +27,14 @@ def pages(readout: "Readout") -> list[str]:
     unit, m3 = ("std", "act")[basis], totals[basis] or 0
     left = hours(_left_s(run, m3, totals[2] or 0))
     flow = f"{flows[basis]:.3f} {unit} m³/min"
-    if state == "standby" and not run.is_triggered():
-        flow = words(_WAITS, plan["trigger"]["source"])
+    is_measured = readout.is_sampling() and not readout.meter.fault()
+    if state == "standby":
+        flow = words(_WAITS, "on" if run.is_triggered() else plan["trigger"]["source"])
+    elif readout.is_sampling() and not is_measured:
+        flow = "Flow not known"
     glance = f"{words(_STATES, state)}\n{flow}\n{volume(m3)} {unit} m³\n{left} h:min left"
     large = both("Flow, m³/min", plan, f"{flows[0]:.3f}", f"{flows[1]:.3f}")
-    return [glance] + [large] * readout.is_sampling()
+    return [glance] + [large] * is_measured
 
 
 def _left_s(run: "Run", m3: float, sampled_s: int) -> int:

@@ -46,7 +46,7 @@ class Readout:
             return (
                 (totals["volume_ml"] + minute.volume_ml) / 1e6 * _from_25c(self.store.settings),
                 (totals["actual_ml"] + run.logbook.minute.actual_ml()) / 1e6,
-                (totals["sampled_ms"] + minute.sampled_ms) // 1000,
+                (totals["sampled_ms"] + minute.sampled_ms + 500) // 1000,
             )
         if not last:
             return None

@@ -54,7 +54,7 @@ def _in_brief(store: "Store", summary: dict) -> dict:
     brief.update(
         volume_ml=totals["volume_ml"],
         actual_ml=totals["actual_ml"],
-        sampled_s=totals["sampled_ms"] // 1000,
+        sampled_s=(totals["sampled_ms"] + 500) // 1000,
         reference_c=summary["settings"]["reference_c"],
         flags=[name for name in summary["flags"] if name != NOT_CLOSED],
     )
