@@ -350,6 +350,15 @@ def explain_end(end_reason: str, missed_reason: str | None = None) -> str:
     return f"{words} {MISSED_REASONS.get(missed_reason, missed_reason)}" if missed_reason else words
 
 
+def size(doubt_percent: float) -> str:
+    """Beyond the whole volume, the estimate says nothing more.
+
+    >>> size(1.234), size(871)
+    ('1.23 %', 'over 100 %')
+    """
+    return "over 100 %" if doubt_percent > 100 else f"{doubt_percent:.3g} %"
+
+
 def explain_doubts(doubts: dict[str, float]) -> str:
     """The greatest first.
 
@@ -357,4 +366,4 @@ def explain_doubts(doubts: dict[str, float]) -> str:
     "0.4 % from time in which the flow is unknown; 0.05 % from the drift of the Δp sensor's zero"
     """
     causes = sorted(doubts, key=doubts.__getitem__, reverse=True)
-    return "; ".join(f"{doubts[cause]:.3g} % from {DOUBTS.get(cause, cause)}" for cause in causes)
+    return "; ".join(f"{size(doubts[cause])} from {DOUBTS.get(cause, cause)}" for cause in causes)

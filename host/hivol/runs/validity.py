@@ -142,7 +142,7 @@ def _doubt(run: Summary, limit: float) -> str | None:
         return None
     cause = flags.DOUBTS.get(most := max(run.doubts, key=run.doubts.__getitem__), most)
     return (
-        f"The volume could be {percent:.3g} % wrong, mainly through {cause}. "
+        f"The volume could be {flags.size(percent)} wrong, mainly through {cause}. "
         f"A valid run has {limit:g} % at most in doubt"
     )
 

@@ -84,6 +84,7 @@ def start(
     elif status.run:
         until = times.readable(status.run.expected_end)
         at = f" at {plan.flow_std_m3_min:g} {plan.basis} m³/min" * (status.drive != "none")
+        until = "about " * bool(volume and not trigger) + until
         to = f", to end at {volume:g} {plan.basis} m³" if volume else ""
         click.echo(f"Sampling{at}{' when triggered,' * bool(trigger)} until {until}{to}.")
         if trigger:

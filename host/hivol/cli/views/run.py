@@ -69,6 +69,8 @@ def print_flag_key(runs: Sequence[Summary]) -> None:
 
 
 def uncertainty(expanded_m3: float, volume_m3: float) -> str:
+    if 0 < volume_m3 < expanded_m3:
+        return "more than the volume itself"
     share = f" ({100 * expanded_m3 / volume_m3:.1f} %)" if volume_m3 else ""
     return f"± {_rounded(expanded_m3)} m³{share}, k = 2"
 
