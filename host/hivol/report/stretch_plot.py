@@ -30,7 +30,7 @@ def stretch_plot(run: Summary, windows: Sequence[Window], stretches: Sequence[Wi
             row, sampled = (day - 0.4, 0.8), _of_a_day(stretches, first_s - day * DAY_S)
             bars = [(at, max(width, _THINNEST * (right_s - left_s))) for at, width in sampled]
             plot.broken_barh(_of_a_day(watched, first_s - day * DAY_S), row, fc=drawing.PAUSE)
-            plot.broken_barh(bars, row, fc=drawing.INK)
+            plot.broken_barh(bars, row, fc=drawing.INK, zorder=3)  # a grid line would seem a gap
             sums.append(times.span(sum(width for _, width in sampled)))
         plot.set_title("Sampling, in blue, by the time of day")
         plot.set(xlim=(left_s, right_s), ylim=(len(days) - 0.5, -0.5))
