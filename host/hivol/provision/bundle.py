@@ -86,8 +86,9 @@ def _sources() -> dict[str, Path]:
 
 def _is_needed(path: Path) -> bool:
     """MicroPython imports from a folder that has no __init__.py, so one without code stays away."""
-    has_code = len(ast.parse(path.read_bytes()).body) > 1  # besides its docstring
-    return has_code and path.name != _FOR_THE_TYPE_CHECKER
+    if path.name == "__init__.py":
+        return len(ast.parse(path.read_bytes()).body) > 1  # besides its docstring
+    return path.name != _FOR_THE_TYPE_CHECKER
 
 
 def _compile(text: str, name: str) -> bytes:
