@@ -9,7 +9,7 @@ import click
 from hivol import files
 from hivol.errors import InputError
 
-_OF_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_OF_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _NO_TABLE = ("RD|", "QA|", "{", "<!", "# A sampler")  # how hivol's other files begin
 _HEADER_BYTES = 4000  # more than the headings of any table that hivol writes
 
@@ -33,11 +33,10 @@ class Target(click.Path):
     def _is_anothers(self, path: Path) -> bool:
         """A workbook that is locked, damaged or too large to read may hold readings too."""
         suffix = path.suffix.lower()
-        if suffix == ".txt":
-            start = files.read_start(path, _HEADER_BYTES).decode(errors="replace")
-            if start.startswith(_NO_TABLE):
-                return False
-        elif suffix not in _OF_TABLES:
+        if suffix not in _OF_TABLES:
+            return False
+        start = files.read_start(path, _HEADER_BYTES).decode(errors="replace")
+        if suffix == ".txt" and start.startswith(_NO_TABLE):
             return False
         from hivol.tables.choosing import previews
         from hivol.tables.grid import as_text
@@ -45,7 +44,6 @@ class Target(click.Path):
         try:
             grids = list(previews(path, lambda grid: (sum(map(len, grid.rows)),)))
         except InputError:
-            start = files.read_start(path, _HEADER_BYTES).decode(errors="replace")
             return bool(start.strip()) and not any(mark in start for mark in self._marks)
         sheets = [[as_text(cell) for row in g.rows for cell in row] for g in grids if g.rows[1:]]
         return not all(any(cell.startswith(self._marks) for cell in cells) for cells in sheets)
